@@ -1,0 +1,1 @@
+"""The Numba kernels, and the system that methods drive through them."""

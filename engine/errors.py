@@ -1,0 +1,13 @@
+"""The exceptions that the engine raises on purpose."""
+
+
+class InputError(ValueError):
+    """A setting or a file cannot be used. The message names the cause and the remedy."""
+
+
+class Interrupted(Exception):
+    """Work was asked to stop. Runs catch this and return what they have."""
+
+
+class NoEstimate(RuntimeError):
+    """The calculation broke down. Runs catch this and return the status ``failed``."""

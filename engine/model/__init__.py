@@ -1,0 +1,1 @@
+"""What is simulated: potentials, the chain, units and settings."""

@@ -1,0 +1,1 @@
+"""Studies that last: saved runs, sweeps and executors."""
