@@ -4,12 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from engine import summary
+from engine.errors import InputError
 from engine.model.settings import Settings
 from engine.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Status = Literal["running", "converged", "budget", "stopped", "bound", "failed"]
 
@@ -126,3 +132,47 @@ class Result:
                 "rate_unit": self.settings.rate_unit or None,
             }
         )
+
+    def to_frame(self, table: str = "summary") -> pd.DataFrame:
+        """One of the tables ``summary`` (a single row), ``stages``, ``history`` and ``curve``."""
+        import pandas as pd
+
+        if table == "summary":
+            return pd.DataFrame([self.to_dict()])
+        if table == "history":
+            return pd.DataFrame(vars(self.history))
+        if table == "curve":
+            curve = self.curve
+            return pd.DataFrame(
+                {"time": curve.time, curve.name: curve.value, "error": curve.error} if curve else {}
+            )
+        if table != "stages":
+            raise InputError(f"table must be one of summary, stages, history, curve; got {table!r}.")
+        count = len(self.stage_probabilities)
+        return pd.DataFrame(
+            {
+                "start": self.planes[:count],
+                "goal": (*self.planes[1:], self.state_b)[:count],
+                "probability": np.array(self.stage_probabilities, float),
+                "error": np.array(self.stage_errors, float),
+                "trials": self.stage_trials,
+                "successes": self.stage_successes,
+            }
+        )
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write one NetCDF file, which `load` reads back. A different study is replaced only on ``overwrite``."""
+        from engine.runs.storage import save
+
+        save(self, path, overwrite=overwrite)
+
+    def summary(self) -> str:
+        """A readable account, one fact a line."""
+        return summary.as_text(self)
+
+    def __repr__(self) -> str:
+        kappa = "" if self.kappa is None else f", κ = {summary.with_error(self.kappa, self.kappa_error)}"
+        return f"<Result {self.method}: rate {summary.headline(self)}{kappa}, {self.status}>"
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self)

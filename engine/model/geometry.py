@@ -9,7 +9,13 @@ from engine.model.chain import Chain
 def default_state_b(chain: Chain, free_energy_top: float) -> float:
     """Half way from the last barrier to the right well: a₀/2 for the quartic."""
     wells = chain.bead_potential.wells
-    return 0.5 * (max(wells.last_top, free_energy_top) + wells.right)
+    # A tilt moves a chain's barrier away from the bead's, possibly almost into the right well.
+    top = max(wells.last_top, free_energy_top) if _barrier_may_move(chain) else wells.last_top
+    return 0.5 * (top + wells.right)
+
+
+def _barrier_may_move(chain: Chain) -> bool:
+    return chain.beads > 1 and not chain.bead_potential.wells.symmetric
 
 
 def check_geometry(
@@ -21,7 +27,7 @@ def check_geometry(
     a = wells.left if state_a is None else state_a
     b = state_b
     if b is None:
-        b = default_state_b(chain, wells.top) if wells.symmetric or chain.beads == 1 else wells.right
+        b = wells.right if _barrier_may_move(chain) else default_state_b(chain, wells.top)
     for name, value in (("state_a", a), ("state_b", b)):
         if not wells.left - reach <= value <= wells.right + reach:
             raise InputError(

@@ -14,6 +14,9 @@ from engine.model.chain import Chain
 MAX_BARRIER = 600
 """In units of T. A little further on, Boltzmann factors leave the range of a float."""
 
+MAX_DAMPING = 4e4
+"""The largest γ·dt/m. Beyond it single precision rounds the friction by more than 0.1%."""
+
 
 @dataclass(frozen=True)
 class Scales:
@@ -41,6 +44,7 @@ class Scales:
     def automatic_step(self, integrator: str, *, paper_recipe: bool) -> float:
         """The longest step that biases the rate by under 1%; benchmarks/time_step.py measures that."""
         step = min(0.75 * self.stable_step, 0.25 / math.sqrt(self.stiffness / self.mass))
+        step = min(step, MAX_DAMPING * self.mass / self.friction)
         if integrator == "bbk":
             # BBK samples stiff modes too hot, by (ω·dt)²/4, and that softens the barrier.
             step = min(step / 5, 0.1 * self.mass / self.friction)
@@ -73,6 +77,11 @@ class Scales:
             raise InputError(
                 f"dt = {dt:g} is unstable: the stiffest vibration needs a step between 0 and "
                 f"{self.stable_step:.3g}. Leave dt out to have it chosen."
+            )
+        if dt is not None and dt > MAX_DAMPING * self.mass / self.friction:
+            raise InputError(
+                f"dt = {dt:g} is too long for this friction: choose it between 0 and "
+                f"{MAX_DAMPING * self.mass / self.friction:.3g}, or leave it out."
             )
         check_barrier(self.chain, self.temperature)
 

@@ -1,0 +1,121 @@
+"""Direct Langevin dynamics: watch equilibrated chains for a fixed time, and count those that reach B."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from engine.dynamics.propagation import ABOVE, RUNNING, TIMED_OUT
+from engine.dynamics.system import Walkers, Work
+from engine.methods.base import ENSEMBLE_SIZE, Batch, Method, Plan, batch_sizes
+from engine.methods.ffdc import Ffdc
+from engine.methods.statistics import NONE_SEEN_LIMIT, Ratio, Tally, moments
+from engine.result import Curve
+from engine.sharing import Check
+
+_BINS = 100
+_FEWEST_WALKERS = 32
+_LINEAR_UP_TO = 0.1  # The escape curve bends by 5% up to here.
+
+
+def equilibrate(method: Method, count: int, duration: float, work: Work) -> tuple[Walkers, np.ndarray]:
+    """Walkers that have spent ``duration`` in the well, and (n,) whether each stayed out of B meanwhile."""
+    system = method.system
+    walkers = system.start_at(method.landscape.well, count, work)
+    # Under a low barrier hardly any walker would last the full time.
+    steps = system.steps_in(min(duration, 1 / method.rough_rate))
+    alive = system.advance(walkers, work, upper=method.state_b, max_steps=steps) == TIMED_OUT
+    walkers.steps[:] = 0
+    return walkers, alive
+
+
+class DirectDynamics(Method):
+    @property
+    def _warm_up(self) -> float:
+        # The flow over a flat top takes its own time to build up.
+        return self.settings.scales.relaxation_time + self.crossing_time
+
+    @cached_property
+    def _window(self) -> int:
+        """Steps for which each chain is watched: a mean lifetime or two, or what fits in a short batch."""
+        affordable = max(
+            1.5e8 / (_FEWEST_WALKERS * self.system.beads), 20 * self.system.steps_in(self._warm_up)
+        )
+        return _BINS * math.ceil(min(self.system.steps_in(1.5 / self.rough_rate), affordable) / _BINS)
+
+    def expected_cost(self, check: Check) -> float:
+        rate = self.rough_rate
+        if self._cost_at(rate) > 1e9:  # Worth a few milliseconds for a proper estimate.
+            quick = Ffdc(
+                self.settings.replace(method="tst+ffdc", planes=None, stages=None, splitting="auto"), check
+            )
+            work = Work(np.random.default_rng(0), check)
+            if (quick.expected_cost(check) or 0) * self.settings.rel_error**2 < 5e6:
+                *_, plan = quick.plan(work)
+                found = quick.estimate(plan, quick.batch(plan, plan.size(0), work).tally).get("rate")
+                rate = found / self.settings.scales.rate_factor if found else rate
+        return self._cost_at(rate)
+
+    def _cost_at(self, rate: float) -> float:
+        return self.system.beads / (rate * self.system.dt * self.settings.rel_error**2)
+
+    def plan(self, work: Work) -> Iterator[Plan]:
+        cost = self._window * self.system.beads
+        _, largest = batch_sizes(_FEWEST_WALKERS / 4, cost, self.system.beads)
+        # Walkers that all run to the end keep every lane busy only if they come in whole sets.
+        full = _FEWEST_WALKERS * max(1, round(largest / _FEWEST_WALKERS))
+        yield Plan(first_size=full if full <= 256 else 64, full_size=full)
+
+    def batch(self, plan: Plan, size: int, work: Work) -> Batch:
+        system = self.system
+        walkers, alive = equilibrate(self, size, self._warm_up, work)
+        starts = system.configurations(walkers, np.flatnonzero(alive)[:ENSEMBLE_SIZE])
+        outcomes = np.where(alive, RUNNING, TIMED_OUT).astype(np.int8)
+        escaped = (
+            system.advance(walkers, work, upper=self.state_b, max_steps=self._window, outcomes=outcomes)
+            == ABOVE
+        )
+        tally = {
+            "total": moments(escaped, walkers.steps * system.dt),
+            "escapes": np.bincount(
+                (walkers.steps[escaped] - 1) * _BINS // self._window, minlength=_BINS
+            ).astype(float),
+        }
+        return Batch(tally, (starts, system.configurations(walkers, np.flatnonzero(escaped)[:ENSEMBLE_SIZE])))
+
+    def estimate(self, plan: Plan, tally: Tally) -> dict[str, Any]:
+        """Maximum likelihood: escapes over all the time watched, that of unfinished trajectories included."""
+        total, factor = Ratio.of(tally["total"]), self.settings.scales.rate_factor
+        if not total.families:
+            return {"message": "Every chain reached B before it had equilibrated: lower the temperature."}
+        time = np.linspace(0, self._window * self.system.dt, _BINS + 1)
+        shares = tally["escapes"] / total.families
+        escaped = np.concatenate([[0], np.cumsum(shares)])
+        error = np.sqrt(np.maximum(escaped * (1 - escaped), 1 / total.families) / total.families) * (time > 0)
+        curve = Curve("escape_probability", time, escaped, error)
+        if not total.score:
+            return {
+                "curve": curve,
+                "upper_bound": NONE_SEEN_LIMIT / total.exposure * factor,
+                "message": f"No escape in a total time of {total.exposure:.3g}: use tst+ffdc, or a higher temperature.",
+            }
+        return {
+            "curve": curve,
+            "rate": total.value * factor,
+            "rate_error": max(total.error, total.value / math.sqrt(total.score)) * factor,
+            "effective_ancestors": total.score,
+        } | _linear_fit(time[1:] / factor, shares, total.families)
+
+
+def _linear_fit(time: np.ndarray, shares: np.ndarray, trajectories: float) -> dict[str, float]:
+    """The least-squares line through the origin and the early escape curve, from (bins,) shares of escapes."""
+    points = max(1, int(np.count_nonzero(np.cumsum(shares) <= _LINEAR_UP_TO)))
+    # What one escape in each bin adds to the slope; the slope is the mean of that over trajectories.
+    effect = np.cumsum(time[:points][::-1])[::-1] / np.sum(time[:points] ** 2)
+    slope = float(shares[:points] @ effect)
+    variance = max(0.0, float(shares[:points] @ effect**2) - slope**2) / trajectories
+    return {"linear_fit_rate": slope, "linear_fit_error": math.sqrt(variance)} if slope else {}

@@ -1,0 +1,67 @@
+"""Forward flux dynamical correction: κ from a sequence of planes that starts at the transition state.
+
+After H. Mökkönen, T. Ala-Nissila and H. Jónsson, "Efficient dynamical correction of the transition state
+theory rate estimate for a flat energy barrier". ``htst+ffdc`` follows their recipe, whose κ is not the
+transmission coefficient. ``tst+ffdc`` weights the starts by flux and adds a backward leg, which makes it the
+effective positive flux, and so exact.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from engine.dynamics.system import Walkers, Work
+from engine.methods.base import Plan
+from engine.methods.staging import Roots, StagedMethod
+from engine.methods.statistics import Tally
+from engine.methods.transition_state import FromTransitionState
+
+
+class Ffdc(FromTransitionState, StagedMethod):
+    default_stages = 5
+    pilot_trials = 96
+    smallest_probability = 0.1
+
+    @property
+    def uses_paper_recipe(self) -> bool:
+        return self.harmonic_rate is not None
+
+    @property
+    def has_backward_leg(self) -> bool:
+        return not self.uses_paper_recipe
+
+    def caveats(self) -> list[str]:
+        found = super().caveats()
+        if self.uses_paper_recipe:
+            found.append(
+                "The paper's κ is not the transmission coefficient, and this rate can be off by 30% or more "
+                "beyond its error bar. tst+ffdc has no such bias."
+            )
+        return found
+
+    def roots(self, families: int, work: Work) -> Roots:
+        crossings = self.system.cross(
+            self.first_plane, families, work, flux_weighted=not self.uses_paper_recipe
+        )
+        return Roots(self.system.forwards(crossings, work), np.arange(families), np.ones(families), crossings)
+
+    def backward_starts(self, roots: Roots, family: np.ndarray, work: Work) -> Walkers:
+        assert roots.crossings is not None
+        return self.system.backwards(roots.crossings, family, work)
+
+    def run_backwards(self, walkers: Walkers, work: Work) -> np.ndarray:
+        return self.settles_in_a(walkers, work)
+
+    def estimate(self, plan: Plan, tally: Tally) -> dict[str, Any]:
+        share, error, fields = self.staged_estimate(plan, tally)
+        if share is None:
+            return fields | {"upper_bound": self._scaled(error, 0.0)["rate"]}
+        return fields | self._scaled(share, error)
+
+    def _scaled(self, share: float, error: float) -> dict[str, Any]:
+        if self.harmonic_rate is None:
+            return self.corrected(share, error, self.wait)
+        tst = self.harmonic_rate
+        return {"kappa": share, "kappa_error": error, "rate": tst * share, "rate_error": tst * error}

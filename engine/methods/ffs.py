@@ -1,0 +1,65 @@
+"""Forward flux sampling: the flux out of A, times the probability of getting from plane to plane up to B.
+
+After R. J. Allen, D. Frenkel and P. R. ten Wolde. With inertia, success depends on much that X₀ does not
+show, so a few families can carry the whole estimate and a short run typically comes out low.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from engine.dynamics.propagation import ABOVE, BELOW, RUNNING, TIMED_OUT
+from engine.dynamics.system import Walkers, Work
+from engine.methods.base import Plan
+from engine.methods.direct import equilibrate
+from engine.methods.staging import Roots, StagedMethod
+from engine.methods.statistics import Tally
+
+
+class ForwardFlux(StagedMethod):
+    default_stages = 10
+    pilot_trials = 600
+    smallest_probability = 0.15
+
+    @property
+    def first_plane(self) -> float:
+        # Trials that fell back only as far as a later plane could still escape, so the edge of A comes first.
+        given = self.settings.planes
+        close = given and given[0] < self.basin + 1e-3 * (self.state_b - self.basin)
+        return given[0] if given and close else self.basin
+
+    def caveats(self) -> list[str]:
+        found = super().caveats()
+        if self.settings.scales.underdamped:
+            found.append(
+                "At low friction escapes come from rare, hot starts, and forward flux sampling tends to come "
+                "out lower than its error bar allows. tst+ffdc has no such trouble."
+            )
+        return found
+
+    def roots(self, families: int, work: Work) -> Roots:
+        """Each family is one equilibrated walker, and all its crossings of the first plane in a fixed time."""
+        system = self.system
+        relaxation = self.settings.scales.relaxation_time
+        walkers, alive = equilibrate(self, families, relaxation, work)
+        window = system.steps_in(2 * relaxation)
+        outcomes = np.where(alive, RUNNING, TIMED_OUT).astype(np.int8)
+        found: list[Walkers] = []
+        family = []
+        while not family or len(family[-1]):
+            system.advance(walkers, work, self.first_plane, self.state_b, window, outcomes)
+            outcomes = np.where(outcomes == BELOW, RUNNING, TIMED_OUT).astype(np.int8)
+            system.advance(walkers, work, upper=self.first_plane, max_steps=window, outcomes=outcomes)
+            family.append(np.flatnonzero(outcomes == ABOVE))
+            found.append(walkers.take(family[-1]))
+            outcomes = np.where(outcomes == ABOVE, RUNNING, TIMED_OUT).astype(np.int8)
+        return Roots(Walkers.joined(found), np.concatenate(family), walkers.steps * system.dt)
+
+    def estimate(self, plan: Plan, tally: Tally) -> dict[str, Any]:
+        rate, error, fields = self.staged_estimate(plan, tally)
+        factor = self.settings.scales.rate_factor
+        if rate is None:
+            return fields | {"upper_bound": error * factor}
+        return fields | {"rate": rate * factor, "rate_error": error * factor}

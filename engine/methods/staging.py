@@ -1,0 +1,228 @@
+"""What FFDC and forward flux sampling share: trials from plane to plane, and the pilot that plans them.
+
+Each arrival at a plane starts a number of trials that was fixed in advance, on average. Families then grow
+independently, a family that dies out is a zero in the mean, and the estimate has no bias from small numbers.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.dynamics.propagation import ABOVE
+from engine.dynamics.system import Crossings, Walkers, Work
+from engine.errors import NoEstimate
+from engine.methods.allocation import children_per_arrival
+from engine.methods.base import ENSEMBLE_SIZE, Batch, Method, Plan, batch_sizes
+from engine.methods.statistics import NONE_SEEN_LIMIT, Ratio, Tally, moments
+from engine.model.parameters import MAX_PLANES
+
+_SUCCESSES_IN_FIRST_BATCH = 64
+_MOST_BEADS = 1.2e7  # In one stage of one batch: 100 MB of walkers.
+
+
+@dataclass(frozen=True, eq=False)
+class Roots:
+    """Walkers on the first plane, with the (n,) family of each and the (families,) exposure of each family."""
+
+    walkers: Walkers
+    family: np.ndarray
+    exposure: np.ndarray
+    crossings: Crossings | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """The (n,) trials of one stage, after they have run."""
+
+    walkers: Walkers
+    parent: np.ndarray
+    """Each trial's index in the stage before."""
+    family: np.ndarray
+    succeeded: np.ndarray
+    weight: float = 1.0
+    """Above 1 once the population had to be thinned to fit in memory."""
+    starts: Walkers | None = None
+
+
+class StagedMethod(Method):
+    default_stages: int
+    pilot_trials: int
+    smallest_probability: float
+    """Automatic placement halves a stage whose probability is below this."""
+
+    @property
+    def has_backward_leg(self) -> bool:
+        return False
+
+    @property
+    @abstractmethod
+    def first_plane(self) -> float:
+        """λ₀: where trials start, and where they fail."""
+
+    @abstractmethod
+    def roots(self, families: int, work: Work) -> Roots: ...
+
+    def backward_starts(self, roots: Roots, family: np.ndarray, work: Work) -> Walkers:
+        raise NotImplementedError
+
+    def run_backwards(self, walkers: Walkers, work: Work) -> np.ndarray:
+        raise NotImplementedError
+
+    def starting_planes(self) -> list[float]:
+        given, stages = self.settings.planes or (), self.settings.stages
+        if given and not stages:
+            return [self.first_plane, *(plane for plane in given if plane > self.first_plane)]
+        return np.linspace(self.first_plane, self.state_b, (stages or self.default_stages) + 1)[:-1].tolist()
+
+    def opening(self) -> dict[str, Any]:
+        return super().opening() | {"planes": tuple(self.starting_planes())}
+
+    def _run_stage(
+        self,
+        roots: Roots,
+        before: Stage,
+        parent: np.ndarray,
+        goal: float | None,
+        work: Work,
+        keep_starts: bool = False,
+    ) -> tuple[Walkers, np.ndarray, Walkers | None]:
+        """Trials from ``parent`` to ``goal``, or backward legs if that is None: ends, successes and starts."""
+        if goal is None:
+            walkers = self.backward_starts(roots, before.family[parent], work)
+        else:
+            walkers = before.walkers.spawn(parent, work)
+        starts = walkers.take(np.arange(len(walkers))) if keep_starts else None
+        if goal is None:
+            return walkers, self.run_backwards(walkers, work), starts
+        return walkers, self.system.advance(walkers, work, self.first_plane, goal) == ABOVE, starts
+
+    def _goals(self, planes: list[float]) -> list[float | None]:
+        return [*planes[1:], self.state_b, *([None] if self.has_backward_leg else [])]
+
+    def climb(self, plan: Plan, roots: Roots, work: Work, keep_starts: bool = False) -> Iterator[Stage]:
+        """Run the stages in turn, the backward legs last."""
+        stage = _arrived(roots)
+        for goal, children in zip(self._goals(plan.planes.tolist()), plan.children, strict=True):
+            arrivals = np.flatnonzero(stage.succeeded)
+            thinning = max(1.0, len(arrivals) * children * self.system.beads / _MOST_BEADS)
+            if children != thinning:
+                arrivals = np.repeat(
+                    arrivals, (children / thinning + work.rng.random(len(arrivals))).astype(int)
+                )
+            walkers, succeeded, starts = self._run_stage(roots, stage, arrivals, goal, work, keep_starts)
+            stage = Stage(
+                walkers, arrivals, stage.family[arrivals], succeeded, stage.weight * thinning, starts
+            )
+            yield stage
+
+    def batch(self, plan: Plan, size: int, work: Work) -> Batch:
+        roots = self.roots(size, work)
+        ensembles = [self.system.configurations(roots.walkers, slice(ENSEMBLE_SIZE))]
+        sums, counts = [], []
+        for stage in self.climb(plan, roots, work):
+            successes = np.bincount(stage.family[stage.succeeded], minlength=size) * stage.weight
+            sums.append(moments(successes, np.bincount(stage.family, minlength=size) * stage.weight))
+            arrivals = np.flatnonzero(stage.succeeded)
+            counts.append((len(stage.walkers), len(arrivals)))
+            shown = arrivals[:: len(arrivals) // ENSEMBLE_SIZE or 1][:ENSEMBLE_SIZE]
+            ensembles.append(self.system.configurations(stage.walkers, shown))
+        tally = {
+            "roots": moments(np.bincount(roots.family, minlength=size), roots.exposure),
+            "stages": np.array(sums),
+            "counts": np.array(counts, float),
+            "total": moments(successes, roots.exposure),
+        }
+        return Batch(tally, tuple(ensembles[: len(plan.planes) + 1]))
+
+    def plan(self, work: Work) -> Iterator[Plan]:
+        planes = self.starting_planes()
+        may_add_planes = not (self.settings.planes or self.settings.stages)
+        spent = work.evaluations
+        roots = self.roots(self.pilot_trials, work)
+        if not len(roots.walkers):
+            raise NoEstimate("No walker stayed in the well long enough to start: lower the temperature.")
+        roots_per_family = len(roots.walkers) / self.pilot_trials
+        root_cost = (work.evaluations - spent) / len(roots.walkers)
+        stage, trials = _arrived(roots), self.pilot_trials
+        probabilities: list[float] = []
+        costs: list[float] = []
+        while len(probabilities) < len(goals := self._goals(planes)) and stage.succeeded.any():
+            index, spent = len(probabilities), work.evaluations
+            goal = goals[index]
+            parent = np.resize(work.rng.permutation(np.flatnonzero(stage.succeeded)), trials)
+            walkers, succeeded, _ = self._run_stage(roots, stage, parent, goal, work)
+            successes = int(succeeded.sum())
+            can_halve = may_add_planes and goal is not None and len(planes) < MAX_PLANES
+            if can_halve and goal is not None and successes < self.smallest_probability * trials:
+                planes.insert(index + 1, 0.5 * (planes[index] + goal))
+            elif (
+                successes < 8
+                and trials < 64 * self.pilot_trials
+                and trials * self.system.beads < _MOST_BEADS / 16
+            ):
+                trials *= 4
+            else:
+                probabilities.append(max(successes, 0.5) / trials)
+                costs.append((work.evaluations - spent) / trials + self.system.beads)
+                stage, trials = Stage(walkers, parent, stage.family[parent], succeeded), self.pilot_trials
+            yield Plan(np.array(planes))
+
+        # Beyond a stage that no trial passed nothing is known, and nothing is split.
+        unknown = len(goals) - len(probabilities)
+        costs[0] += root_cost
+        children = children_per_arrival(probabilities, costs, self.settings.splitting)
+        per_family = roots_per_family * np.cumprod(children * np.array([1.0, *probabilities[:-1]]))
+        wanted = _SUCCESSES_IN_FIRST_BATCH / (per_family[-1] * probabilities[-1])
+        sizes = batch_sizes(wanted, float(per_family @ costs), per_family.max() * self.system.beads)
+        yield Plan(np.array(planes), np.append(children, np.ones(unknown)), *sizes)
+
+    def staged_estimate(self, plan: Plan, tally: Tally) -> tuple[float | None, float, dict[str, Any]]:
+        """Successes per unit of exposure with its error, or None with an upper limit; and the stages' fields."""
+        stages = [Ratio.of(sums) for sums in tally["stages"]]
+        forward = stages[: len(plan.planes)]
+        trials, successes = tally["counts"][: len(forward)].T
+        fields: dict[str, Any] = {
+            "stage_probabilities": tuple(stage.value if stage.families else None for stage in forward),
+            "stage_errors": tuple(stage.error if stage.families else None for stage in forward),
+            "stage_trials": tuple(int(count) for count in trials),
+            "stage_successes": tuple(int(count) for count in successes),
+        }
+        if self.has_backward_leg and stages[-1].families:
+            fields |= {"backward_probability": stages[-1].value, "backward_error": stages[-1].error}
+        total, splits = Ratio.of(tally["total"]), float(np.prod(plan.children))
+        if total.score:
+            return (
+                total.value / splits,
+                total.error / splits,
+                fields | {"effective_ancestors": total.ancestors},
+            )
+
+        dead = next(index for index, stage in enumerate(stages) if not stage.score)
+        start = Ratio.of(tally["roots"])
+        reached = start.value * math.prod(stage.value for stage in stages[:dead])
+        limit = reached * min(1.0, NONE_SEEN_LIMIT / max(stages[dead].families, 1))
+        return (
+            None,
+            limit or NONE_SEEN_LIMIT / max(start.exposure, 1e-300),
+            fields | {"message": self._advice(plan, dead, int(tally["counts"][dead, 0]))},
+        )
+
+    def _advice(self, plan: Plan, dead: int, trials: int) -> str:
+        if dead == len(plan.planes):
+            return f"None of {trials} backward legs reached A: move λ₀ back to the top of the barrier."
+        goal = self._goals(plan.planes.tolist())[dead]
+        return (
+            f"None of {trials} trials got from X₀ = {plan.planes[dead]:.4g} to {goal:.4g}: add planes between "
+            "them, leave the planes automatic, or allow a larger budget."
+        )
+
+
+def _arrived(roots: Roots) -> Stage:
+    count = len(roots.walkers)
+    return Stage(roots.walkers, np.arange(count), roots.family, np.ones(count, bool))
