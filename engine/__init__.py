@@ -12,6 +12,8 @@ from engine.model.settings import Settings
 from engine.result import Result
 from engine.run import stream
 from engine.runs.single import rate, resume
+from engine.runs.storage import load
+from engine.runs.sweeps import stream_sweep, sweep
 from engine.slow_motion import replay
 from engine.version import __version__
 
@@ -27,9 +29,12 @@ __all__ = [
     "free_energy",
     "harmonic_tst",
     "hessian_spectrum",
+    "load",
     "minimum_energy_path",
     "rate",
     "replay",
     "resume",
     "stream",
+    "stream_sweep",
+    "sweep",
 ]
