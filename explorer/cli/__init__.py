@@ -1,0 +1,51 @@
+"""The ``flatbarrier`` command. Each subcommand imports what it needs, so that a short run starts quickly."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from engine import InputError
+from engine.errors import NoEstimate
+from explorer.cli.arguments import parse
+from explorer.cli.commands import COMMANDS, NO_ESTIMATE
+
+__all__ = ["main"]
+
+BAD_INPUT = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # Not every terminal has κ.
+    options = parse(sys.argv[1:] if arguments is None else arguments)
+    try:
+        status = COMMANDS[options.command](options)
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        return _complain(error, BAD_INPUT)
+    except (NoEstimate, OSError) as error:
+        _release_output()
+        return NO_ESTIMATE if isinstance(error, BrokenPipeError) else _complain(error, NO_ESTIMATE)
+    except MemoryError:
+        return _complain("Out of memory. Use fewer beads or threads.", NO_ESTIMATE)
+    except KeyboardInterrupt:
+        return _complain("Interrupted.", NO_ESTIMATE)
+
+
+def _complain(problem: object, status: int) -> int:
+    print(f"flatbarrier: {problem}", file=sys.stderr)
+    return status
+
+
+def _release_output() -> None:
+    """If standard output cannot be written, keep Python from failing on it again at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,74 @@
+"""A sweep in the terminal: its progress, and its table."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from contextlib import closing
+from typing import Any
+
+import engine
+from engine.runs.interrupts import stop_on_interrupt
+from engine.runs.sweep_format import from_dataset
+from engine.runs.tables import tidy_rows
+from explorer.cli.progress import Progress
+
+MAX_PRINTED_ROWS = 100
+
+
+def run_sweep(settings: dict[str, Any], options: Namespace, *, out: str, csv: str | None = None) -> bool:
+    """Whether the sweep ran to its end, with an estimate at one point or more."""
+    with stop_on_interrupt(terminate=True) as stop, Progress() as progress:
+        states = engine.stream_sweep(
+            out=out, csv=csv, overwrite=options.overwrite, scheduler=options.scheduler, stop=stop, **settings
+        )
+        with closing(states):
+            state = next(states)
+            if state.done:
+                progress.say(f"Going on from {out}, which has {state.done} of {state.total} points.")
+            for state in states:
+                progress.show_sweep(state)
+    table = from_dataset(state.dataset)
+    rows = tidy_rows(table)
+    print(_table_text(list(table.grid.axes), rows))
+    estimates = sum(row["rate"] is not None for row in rows)
+    closing_words = (
+        f"{estimates} of {state.total} points have an estimate. Saved to {out}{f' and {csv}' if csv else ''}."
+    )
+    if state.done < state.total:
+        closing_words += (
+            f" Stopped with {state.total - state.done} to go: the same command goes on from here."
+        )
+    print(closing_words, file=sys.stderr)
+    return state.done == state.total and estimates > 0
+
+
+def _table_text(axes: list[str], rows: list[dict[str, Any]]) -> str:
+    unit = f" ({rows[0]['rate_unit']})" if all(row["rate_unit"] for row in rows) else ""
+    lines = [[*axes, f"rate{unit}", "error", "kappa", "evaluations", "status"]]
+    for row in rows[:MAX_PRINTED_ROWS]:
+        rate = _number(row["rate"], ".4e") or _number(row["upper_bound"], ".1e", "< ")
+        error = _number(row["rate_error"] / row["rate"], ".1%") if row["rate"] and row["rate_error"] else ""
+        status = f"failed: {row['message']}" if row["status"] == "failed" else row["status"]
+        numbers = [
+            rate,
+            error,
+            _number(row["kappa"], ".4f"),
+            _number(row["force_evaluations"] or None, ".1e"),
+        ]
+        lines.append(
+            [
+                *(str(row[name] if row[name] is not None else "default")[:40] for name in axes),
+                *numbers,
+                status,
+            ]
+        )
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    text = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
+    if len(rows) > MAX_PRINTED_ROWS:
+        text.append(f"... and {len(rows) - MAX_PRINTED_ROWS} more points in the file.")
+    return "\n".join(text)
+
+
+def _number(value: float | None, layout: str, prefix: str = "") -> str:
+    return "" if value is None else prefix + format(value, layout)
