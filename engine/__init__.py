@@ -5,7 +5,7 @@ from engine.forecasting import forecast
 from engine.landscape.free_energy import free_energy
 from engine.landscape.harmonic import harmonic_tst
 from engine.landscape.hessian import hessian_spectrum
-from engine.landscape.path import minimum_energy_path
+from engine.landscape.path import hessian_spectrum, minimum_energy_path
 from engine.model.chain import Chain
 from engine.model.parameters import METHODS, PARAMETERS
 from engine.model.settings import Settings

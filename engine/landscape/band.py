@@ -1,0 +1,98 @@
+"""The nudged elastic band, with implicit steps so that stiff springs between beads cost no iterations."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from engine.landscape import hessian
+from engine.landscape.saddle import barrier_scales
+from engine.model.chain import Chain
+
+
+def tangents(images: np.ndarray, energies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(P - 2, N) unit tangents at the inner images, and the (P - 2,) distances over which they are taken.
+
+    Each points to the higher neighbour, and blends both at an extremum (Henkelman and Jónsson, 2000).
+    """
+    links, rises = np.diff(images, axis=0), np.diff(energies)
+    before, after = rises[:-1], rises[1:]
+    # Differences at the level of rounding must not decide: on a flat top both neighbours count alike.
+    noise = 1e-9 * np.ptp(energies)
+    forward = np.maximum(after, 0) + np.maximum(before, 0) + noise
+    backward = np.maximum(-after, 0) + np.maximum(-before, 0) + noise
+    share = (forward / (forward + backward))[:, None]
+    directions = share * links[1:] + (1 - share) * links[:-1]
+    lengths = np.maximum(np.sqrt(_dot(directions, directions)), 1e-300)
+    return directions / lengths[:, None], lengths
+
+
+def respace(chain: Chain, images: np.ndarray, count: int, pinned: int = 0) -> tuple[np.ndarray, int]:
+    """``count`` images at the equilibrium of the band's springs, and the new index of the pinned one.
+
+    The springs are stiffer where the energy changes fast, which puts more images on the flanks.
+    """
+    # Along the true path every bead only moves forward, so sorting undoes loops and nothing else.
+    images = np.sort(images, axis=0)
+    lengths = np.linalg.norm(np.diff(images, axis=0), axis=1)
+    rises = np.abs(np.diff(chain.energy(images)))
+    arc = np.concatenate([[0], np.cumsum(lengths / lengths.sum() + 0.4 * rises / rises.sum())])
+    new = int(np.clip(round((count - 1) * arc[pinned] / arc[-1]), 2, count - 3)) if pinned else 0
+    targets = np.append(
+        np.linspace(0, arc[pinned], new + 1)[:-1], np.linspace(arc[pinned], arc[-1], count - new)
+    )
+    places = np.interp(targets, arc, np.arange(len(arc)))
+    below = np.minimum(places.astype(int), len(arc) - 2)
+    share = (places - below)[:, None]
+    return (1 - share) * images[below] + share * images[below + 1], new
+
+
+def relax(chain: Chain, images: np.ndarray, steps: int, tolerance: float, pinned: int = 0) -> float:
+    """Move the (P, N) images in place, across the band. Returns the largest force left across it.
+
+    Forces are in units of a typical force on a bead. The ends and the image ``pinned`` stay where they are.
+    """
+    width, typical_force = barrier_scales(chain)
+    typical_curvature = typical_force / width
+    inner = images[1:-1]
+    energies = chain.energy(images)
+    damping = np.full(len(inner), typical_curvature)
+    for remaining in range(steps, -1, -1):
+        directions, spacing = tangents(images, energies)
+        force = chain.force(inner)
+        along = _dot(force, directions)
+        force -= along[:, None] * directions
+        residuals = np.abs(force).max(axis=1) / typical_force
+        if pinned:
+            residuals[pinned - 1] = 0
+        if residuals.max() < tolerance or not remaining:
+            break
+        moving = np.flatnonzero(residuals > 0.1 * tolerance)
+        start, direction, force = inner[moving], directions[moving], force[moving]
+        # Moving an image turns its tangent, which pulls it back with this stiffness.
+        turning = np.abs(along[moving]) / spacing[moving]
+        diagonals = hessian.diagonal(chain, start) + (turning + damping[moving])[:, None]
+        free, response = hessian.solve(chain, diagonals, force, direction)
+        compliance = _dot(response, direction)
+        step = free - response * (_dot(free, direction) / compliance)[:, None]
+        excess = np.maximum(
+            np.abs(step).max(axis=1) / (0.1 * width), np.sqrt(_dot(step, step)) / spacing[moving]
+        )
+        step /= np.maximum(excess, 1)[:, None]
+
+        # Newton's step would as soon settle on a ridge, so it counts only where the image lies in a valley.
+        in_valley = hessian.negative_modes(chain, diagonals) == (compliance < 0)
+        reached = chain.energy(start + step)
+        change = reached - energies[moving + 1] + 0.5 * turning * _dot(step, step)
+        good = in_valley & (change < 1e-12 * np.abs(energies).max())
+        inner[moving[good]] += step[good]
+        energies[moving[good] + 1] = reached[good]
+        damping[moving] = np.where(
+            good,
+            np.maximum(0.4 * damping[moving], 1e-4 * typical_curvature),
+            np.maximum(6 * damping[moving], 0.3 * typical_curvature),
+        )
+    return float(residuals.max())
+
+
+def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->i", first, second)
