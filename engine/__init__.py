@@ -5,9 +5,10 @@ from engine.forecasting import forecast
 from engine.landscape.free_energy import free_energy
 from engine.landscape.harmonic import harmonic_tst
 from engine.landscape.hessian import hessian_spectrum
-from engine.landscape.path import hessian_spectrum, minimum_energy_path
+from engine.landscape.path import minimum_energy_path
 from engine.model.chain import Chain
 from engine.model.parameters import METHODS, PARAMETERS
+from engine.model.potentials import POTENTIALS, as_potential, read_potential
 from engine.model.settings import Settings
 from engine.result import Result
 from engine.run import stream
@@ -20,11 +21,13 @@ from engine.version import __version__
 __all__ = [
     "METHODS",
     "PARAMETERS",
+    "POTENTIALS",
     "Chain",
     "InputError",
     "Result",
     "Settings",
     "__version__",
+    "as_potential",
     "forecast",
     "free_energy",
     "harmonic_tst",
@@ -32,6 +35,7 @@ __all__ = [
     "load",
     "minimum_energy_path",
     "rate",
+    "read_potential",
     "replay",
     "resume",
     "stream",

@@ -124,7 +124,7 @@ def _quartic_term(chain: Chain, top: float, spectrum: np.ndarray) -> float:
     step = 0.03 * barrier_scales(chain)[0]
     before, middle, after = chain.bead_potential.curvature([top - step, top, top + step])
     third, fourth = (after - before) / (2 * step), (after - 2 * middle + before) / step**2
-    # The square of the soft mode, a half cosine, drives the rigid mode and (from three beads on) the full one.
+    # The square of the soft mode, a half cosine, drives the rigid mode and, from N = 3, the full one.
     if chain.beads == 2:
         return float(fourth / 24 - third**2 / (8 * spectrum[0])) / 2
     return float(fourth / 16 - third**2 / 8 * (1 / spectrum[0] + 0.5 / spectrum[2])) / chain.beads

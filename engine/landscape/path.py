@@ -67,7 +67,7 @@ def _climb(chain: Chain, images: np.ndarray) -> tuple[Saddle, int]:
     """Let the highest image climb to the saddle, in place."""
     top = 1 + middle_of_highest(energy_above_minimum(chain, images[1:-1]))
     saddle = refine_saddle(chain, images[top])
-    # On a flat top the image can climb past its neighbours. It then takes the place of the one it has come to.
+    # On a flat top the image can climb past its neighbours. It takes the place of the one it comes to.
     top = 1 + int(np.argmin(np.linalg.norm(images[1:-1] - saddle.configuration, axis=1)))
     images[top] = saddle.configuration
     return saddle, top

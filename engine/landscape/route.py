@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from engine.model.chain import Chain
-from engine.model.potentials.extrema import prominent_minima, sign_change
+from engine.model.potentials.extrema import minima, sign_change
 
 _MAX_STOPS = 40
 _HEIGHTS = np.concatenate([np.geomspace(1e-9, 0.04, 16), np.linspace(0.08, 1, 24)])
@@ -54,10 +54,10 @@ def lowest_route(chain: Chain) -> tuple[Crossing, ...]:
     wells = potential.wells
     x = np.linspace(wells.left, wells.right, 2049)
     energies = potential.energy(x)
-    depth = 1e-9 * np.ptp(energies)
-    while len(minima := prominent_minima(energies, depth)) > _MAX_STOPS:
-        depth *= 4
-    stops = [sign_change(potential.force, x[i - 1], x[i + 1]) for i in minima]
+    indices, depths = minima(energies)
+    depths[(indices == 0) | (indices == len(x) - 1)] = 0
+    deepest = np.argsort(-depths)[: min(_MAX_STOPS, np.count_nonzero(depths > 1e-9 * np.ptp(energies)))]
+    stops = [sign_change(potential.force, x[i - 1], x[i + 1]) for i in np.sort(indices[deepest])]
     return _route(chain, np.array([wells.left, *stops, wells.right]))
 
 
@@ -111,7 +111,7 @@ def _crossing(chain: Chain, start: float, end: float, ceiling: float) -> Crossin
 
 
 def is_grainy(chain: Chain, crossing: Crossing) -> bool:
-    """Whether the springs are so weak that beads cross one by one, and the kink hops from saddle to saddle."""
+    """Whether the springs are so weak that beads cross one by one, each over a saddle of its own."""
     bends = chain.bead_potential.curvature(crossing.positions)
     return chain.beads > 1 and bool(chain.spring < -4 * bends.min())
 

@@ -1,18 +1,8 @@
 """The potentials that a bead can feel."""
 
-from __future__ import annotations
-
-from typing import Any
-
-from engine.errors import InputError
 from engine.model.potentials.base import Potential, Wells
-from engine.model.potentials.quartic import Quartic
+from engine.model.potentials.builtin import POTENTIALS, Quartic
+from engine.model.potentials.reader import MAX_BYTES, read_potential
+from engine.model.potentials.sources import as_potential
 
-__all__ = ["Potential", "Quartic", "Wells", "as_potential"]
-
-
-def as_potential(source: Any) -> Potential:
-    """The potential that ``source`` stands for."""
-    if isinstance(source, Potential):
-        return source
-    raise InputError(f"potential must be a Potential; got {type(source).__name__}.")
+__all__ = ["MAX_BYTES", "POTENTIALS", "Potential", "Quartic", "Wells", "as_potential", "read_potential"]
