@@ -36,6 +36,9 @@ def _load() -> None:
     import scipy.interpolate  # noqa: F401
 
     load_kernels()
+    # Having freed one large block, glibc keeps that much memory at hand, instead of returning each batch's
+    # arrays to the system and faulting them in again. That is a tenth of a run's time.
+    np.empty(30_000_000, np.uint8)
     _READY.set()
 
 

@@ -119,7 +119,7 @@ def _traces(system: System, stage: Stage, work: Work) -> tuple[Trace, ...]:
     marks = np.union1d(np.round(lengths.max() * np.linspace(0, 1, _TRACE_POINTS) ** 1.5).astype(int), lengths)
     centres = np.empty((len(marks), len(shown)))
     for row, mark in enumerate(marks):
-        system.advance(walkers, work, max_steps=int(mark), outcomes=(lengths < mark).astype(np.int8))
+        system.advance(walkers, work, max_steps=int(mark), only=lengths >= mark)
         centres[row] = system.order_parameter(walkers)
     return tuple(
         Trace(

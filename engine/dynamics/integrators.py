@@ -74,19 +74,15 @@ class Kicks:
         self.table = np.column_stack([intercept, slope]).astype(np.float32)
         self.field = tuple(np.float32(value) for value in (1 / width, (self.origin - low) / width, cells - 1))
 
-    def springs(self, positions: np.ndarray) -> np.ndarray:
-        """(n, N) positions → (n, N) kicks from the springs alone."""
-        # On the flattened array NumPy makes a few long passes instead of n short ones.
-        tension = np.zeros(positions.size + 1, np.float32)
-        flat = positions.ravel()
-        np.subtract(flat[1:], flat[:-1], out=tension[1:-1])
-        tension[:: positions.shape[1]] = 0
-        return (self.spring * (tension[1:] - tension[:-1])).reshape(positions.shape)
-
     def total(self, positions: np.ndarray) -> np.ndarray:
         """(n, N) positions → (n, N) kicks, as the kernel computes them."""
         a, b, c = self.field
         if len(self.table):
             pieces = self.table.take(np.clip(positions * a + b, 0, c).astype(np.intp), axis=0)
-            return pieces[..., 0] + pieces[..., 1] * positions + self.springs(positions)
-        return a + positions * (b + c * positions * positions) + self.springs(positions)
+            kicks = pieces[..., 0] + pieces[..., 1] * positions
+        else:
+            kicks = a + positions * (b + c * positions * positions)
+        # On the flattened array NumPy makes a few long passes instead of n short ones.
+        tension = np.diff(positions.ravel(), prepend=np.float32(0), append=np.float32(0))
+        tension[:: positions.shape[1]] = 0
+        return kicks + self.spring * np.diff(tension).reshape(positions.shape)

@@ -62,16 +62,19 @@ def draw_bead(
 ) -> None:
     """For each sample, replace ``sites`` by a draw of the next bead's site and take that off ``sums``."""
     for sample in range(len(sums)):
-        neighbour = sites[sample]
+        row, neighbour = sums[sample] - first_sum, sites[sample]
         low, high = max(0, neighbour - reach), min(table.shape[1], neighbour + reach + 1)
-        weights, bond = table[sums[sample] - first_sum, low:high], bonds[neighbour, low:high]
         total = 0.0
-        for site in range(len(bond)):
-            total += weights[site] * bond[site]
-        # Counting, rather than leaving the loop early, spares the processor an unpredictable branch.
-        threshold, running, passed = (1e-12 + uniforms[sample] * (1 - 2e-12)) * total, 0.0, 0
-        for site in range(len(bond)):
-            running += weights[site] * bond[site]
-            passed += running < threshold
-        sites[sample] = low + passed
-        sums[sample] -= low + passed
+        for other in range(np.uint64(low), np.uint64(high)):
+            total += table[row, other] * bonds[neighbour, other]
+        # The search goes outwards from the neighbour's site, where nearly all the weight is.
+        left, drawn = uniforms[sample] * total, neighbour
+        for turn in range(2 * reach + 1):
+            site = neighbour + ((turn >> 1) ^ -(turn & 1))  # 0, -1, 1, -2, 2, ...
+            if low <= site < high and table[row, site] > 0:
+                left -= table[row, site] * bonds[neighbour, site]
+                drawn = site
+                if left <= 0:
+                    break
+        sites[sample] = drawn
+        sums[sample] -= drawn

@@ -14,7 +14,7 @@ from engine.dynamics.compiler import inlined, kernel
 from engine.dynamics.lanes import LANES, clamp, floats, lanes_outside, load, look_up, muladd, store, truncate
 from engine.dynamics.noise import gaussian_pair, load_state
 
-RUNNING, BELOW, ABOVE, TIMED_OUT = 0, 1, 2, 3
+RUNNING, BELOW, ABOVE, TIMED_OUT, SKIPPED = range(5)
 _EVERY_LANE = (1 << LANES) - 1
 
 

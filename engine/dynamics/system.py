@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.dynamics import propagation
 from engine.dynamics.compiler import load_kernels
+from engine.dynamics.crossing import finish_step
 from engine.dynamics.integrators import Kicks, make_integrator
 from engine.dynamics.lanes import LANES
 from engine.dynamics.noise import gaussian, random_words
@@ -68,16 +69,17 @@ class Walkers:
 
 @dataclass(frozen=True)
 class Crossings:
-    """Steps that cross a plane upwards: (n, N) states at the instant of crossing, and (n, 1) time left."""
+    """Steps that cross a plane upwards. Several can share a configuration, and are then one family."""
 
-    positions: np.ndarray
+    configurations: np.ndarray
+    """(families, N) at the instant of crossing."""
     kicks: np.ndarray
-    velocities: np.ndarray
-    """Mean velocities over the step."""
+    family: np.ndarray
+    """(n,) the configuration of each crossing. The rest are its random numbers, as `finish_step` takes them."""
+    motion: np.ndarray
     jolts: np.ndarray
-    """Half of the change that the bath makes to the velocities during the step."""
+    speeds: np.ndarray
     remaining: np.ndarray
-    """The share of the step that lies after the crossing."""
 
 
 class System:
@@ -110,14 +112,15 @@ class System:
         lower: float = -math.inf,
         upper: float = math.inf,
         max_steps: int = NO_LIMIT,
-        outcomes: np.ndarray | None = None,
+        only: np.ndarray | None = None,
     ) -> np.ndarray:
         """Run walkers in place while lower <= X₀ < upper and their clocks are below ``max_steps``.
 
-        Returns (n,) outcomes: BELOW, ABOVE or TIMED_OUT. Given ``outcomes``, only the RUNNING ones move.
+        Returns (n,) outcomes: BELOW, ABOVE or TIMED_OUT. Walkers that the (n,) mask ``only`` omits are SKIPPED.
         """
-        if outcomes is None:
-            outcomes = np.zeros(len(walkers), np.int8)
+        outcomes = np.full(len(walkers), propagation.RUNNING, np.int8)
+        if only is not None:
+            outcomes[~only] = propagation.SKIPPED
         bounds = [np.float32((bound - self._kicks.origin) * self.beads) for bound in (lower, upper)]
         budget = max(1, _BEAD_STEPS_PER_CALL // (LANES * max(self.beads, 4)))
         rows = propagation.scratch(self.beads)
@@ -152,66 +155,50 @@ class System:
     def start_at(self, centre: float, count: int, work: Work) -> Walkers:
         """Straight chains at X₀ = ``centre`` with thermal velocities, yet to equilibrate."""
         positions = np.full((count, self.beads), centre - self._kicks.origin, np.float32)
-        return Walkers.fresh(positions, self._thermal_velocities(count, self._speed, work), work)
+        return Walkers.fresh(positions, self._speed * gaussian(work.rng, count, self.beads), work)
 
-    def _thermal_velocities(self, count: int, speed: float, work: Work) -> np.ndarray:
-        velocities = gaussian(work.rng, count, self.beads)
-        velocities *= speed
-        return velocities
-
-    def cross(self, plane: float, count: int, work: Work, *, flux_weighted: bool = True) -> Crossings:
-        """Independent equilibrium crossings of X₀ = ``plane``.
+    def cross(
+        self, plane: float, families: int, each: int, work: Work, *, flux_weighted: bool = True
+    ) -> Crossings:
+        """Equilibrium crossings of X₀ = ``plane``: ``each`` sets of velocities for every independent configuration.
 
         The plane is met at a uniformly random moment within a step, as the integrator itself would meet it.
         Starting on the plane at a step's beginning would bias κ at first order in γ·dt.
         """
+        rng, count = work.rng, families * each
         sums = transfer_sums(self.scales.chain, self.scales.temperature, plane, work.check)
-        sites = (sums.sites - self._kicks.origin).astype(np.float32)
-        positions = sites.take(sums.draw(count, work.rng, work.check))
-        work.evaluations += count * self.beads
-
-        mobility = self._integrator.mobility
-        spread = self._speed * math.sqrt(mobility)
-        velocities = self._thermal_velocities(count, spread, work)
-        speeds = work.rng.rayleigh(size=count) if flux_weighted else np.abs(work.rng.standard_normal(count))
-        speeds *= spread / math.sqrt(self.beads)
-        velocities += (speeds - velocities.mean(axis=1)).astype(np.float32)[:, None]
-        # On whole steps the integrator's velocities are cooler, by (ω·dt)²/4, in the stiff modes.
-        velocities += self._kicks.springs(velocities) * (self.dt / 8)
-        jolts = self._thermal_velocities(count, self._speed * math.sqrt(1 - mobility), work)
-        remaining = work.rng.random((count, 1), dtype=np.float32)
-        return Crossings(positions, self._kicks.total(positions), velocities, jolts, remaining)
+        configurations = (
+            (sums.sites - self._kicks.origin).astype(np.float32).take(sums.draw(families, rng, work.check))
+        )
+        work.evaluations += configurations.size
+        speeds = rng.rayleigh(size=count) if flux_weighted else np.abs(rng.standard_normal(count))
+        return Crossings(
+            configurations,
+            self._kicks.total(configurations),
+            family=np.arange(families).repeat(each),
+            motion=gaussian(rng, count, self.beads),
+            jolts=gaussian(rng, count, self.beads),
+            speeds=speeds.astype(np.float32),
+            remaining=rng.random(count, dtype=np.float32),
+        )
 
     def forwards(self, crossings: Crossings, work: Work) -> Walkers:
         """Walkers at the ends of the crossing steps."""
         c = crossings
-        return self._finish_step(c.positions, c.kicks, c.velocities, c.jolts, c.remaining, work)
+        return self._finish_step(c, (c.family, c.motion, c.jolts, c.speeds, c.remaining), 1, work)
 
     def backwards(self, crossings: Crossings, chosen: np.ndarray, work: Work) -> Walkers:
         """Time-reversed walkers at the beginnings of the ``chosen`` crossing steps."""
-        positions, kicks, velocities, jolts, remaining = (
-            getattr(crossings, field.name).take(chosen, axis=0) for field in fields(crossings)
-        )
-        return self._finish_step(positions, kicks, -velocities, jolts, 1 - remaining, work)
+        c = crossings
+        draws = (c.family, c.motion, c.jolts, c.speeds, 1 - c.remaining)
+        return self._finish_step(c, tuple(array.take(chosen, axis=0) for array in draws), -1, work)
 
     def _finish_step(
-        self,
-        start: np.ndarray,
-        kicks: np.ndarray,
-        mean: np.ndarray,
-        jolts: np.ndarray,
-        share: np.ndarray,
-        work: Work,
+        self, crossings: Crossings, draws: tuple[np.ndarray, ...], direction: int, work: Work
     ) -> Walkers:
-        """A Verlet step of ``share``·dt, less the last half kick, which the kernel's next step supplies."""
-        response = share * (0.5 * self._integrator.mobility)
-        velocities = response * kicks
-        velocities += mean
-        moves = velocities * (share * self.dt)
-        end_kicks = self._kicks.springs(moves)
-        end_kicks += kicks
-        end_kicks *= response - 0.5
-        velocities += end_kicks
-        velocities += jolts
-        moves += start
-        return Walkers.fresh(moves, velocities, work)
+        mobility = self._integrator.mobility
+        spreads = direction * self._speed * math.sqrt(mobility), self._speed * math.sqrt(1 - mobility)
+        constants = tuple(np.float32(value) for value in (self.dt, self._kicks.spring, mobility, *spreads))
+        positions, velocities = np.empty((2, len(draws[0]), self.beads), np.float32)
+        finish_step(crossings.configurations, crossings.kicks, *draws, constants, positions, velocities)
+        return Walkers.fresh(positions, velocities, work)

@@ -97,7 +97,7 @@ class Method(ABC):
     def caveats(self) -> list[str]:
         """Warnings that are known before any sampling."""
         settings, scales = self.settings, self.settings.scales
-        found = list(settings.chain.bead_potential.notes)
+        found = list(settings.chain.bead_potential.warnings(scales.temperature, settings.chain.beads))
         height = self.landscape.barrier / scales.temperature
         if height < 3:
             found.append(

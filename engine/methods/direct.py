@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.dynamics.propagation import ABOVE, RUNNING, TIMED_OUT
+from engine.dynamics.propagation import ABOVE, BELOW
 from engine.dynamics.system import Walkers, Work
 from engine.methods.base import ENSEMBLE_SIZE, Batch, Method, Plan, batch_sizes
 from engine.methods.ffdc import Ffdc
@@ -22,30 +22,24 @@ _FEWEST_WALKERS = 32
 _LINEAR_UP_TO = 0.1  # The escape curve bends by 5% up to here.
 
 
-def equilibrate(method: Method, count: int, duration: float, work: Work) -> tuple[Walkers, np.ndarray]:
-    """Walkers that have spent ``duration`` in the well, and (n,) whether each stayed out of B meanwhile."""
+def equilibrate(method: Method, count: int, work: Work) -> tuple[Walkers, np.ndarray]:
+    """Walkers that have relaxed from the well's bottom, and (n,) whether each is still in that well."""
     system = method.system
     walkers = system.start_at(method.landscape.well, count, work)
-    # Under a low barrier hardly any walker would last the full time.
-    steps = system.steps_in(min(duration, 1 / method.rough_rate))
-    alive = system.advance(walkers, work, upper=method.state_b, max_steps=steps) == TIMED_OUT
+    system.advance(walkers, work, max_steps=system.steps_in(system.scales.relaxation_time))
+    alive = system.order_parameter(walkers) < method.landscape.dividing_plane
     walkers.steps[:] = 0
     return walkers, alive
 
 
 class DirectDynamics(Method):
-    @property
-    def _warm_up(self) -> float:
-        # The flow over a flat top takes its own time to build up.
-        return self.settings.scales.relaxation_time + self.crossing_time
-
     @cached_property
     def _window(self) -> int:
-        """Steps for which each chain is watched: a mean lifetime or two, or what fits in a short batch."""
-        affordable = max(
-            1.5e8 / (_FEWEST_WALKERS * self.system.beads), 20 * self.system.steps_in(self._warm_up)
-        )
-        return _BINS * math.ceil(min(self.system.steps_in(1.5 / self.rough_rate), affordable) / _BINS)
+        """Steps for which each chain is watched: a few mean lifetimes, or what fits in a short batch."""
+        # No chain escapes until one has had time to cross, so the watch must be far longer than that.
+        shortest = 100 * self.system.steps_in(self.crossing_time + 1 / self.system.scales.well_frequency)
+        affordable = max(1.5e8 / (_FEWEST_WALKERS * self.system.beads), shortest)
+        return _BINS * math.ceil(min(self.system.steps_in(3 / self.rough_rate), affordable) / _BINS)
 
     def expected_cost(self, check: Check) -> float:
         rate = self.rough_rate
@@ -72,18 +66,18 @@ class DirectDynamics(Method):
 
     def batch(self, plan: Plan, size: int, work: Work) -> Batch:
         system = self.system
-        walkers, alive = equilibrate(self, size, self._warm_up, work)
-        starts = system.configurations(walkers, np.flatnonzero(alive)[:ENSEMBLE_SIZE])
-        outcomes = np.where(alive, RUNNING, TIMED_OUT).astype(np.int8)
+        walkers, alive = equilibrate(self, size, work)
+        # The clock starts at a chain's next visit to A, so that each escape is a whole passage from A to B.
+        in_a = system.advance(walkers, work, self.basin, self.state_b, self._window, only=alive) == BELOW
+        walkers.steps[:] = 0
+        starts = system.configurations(walkers, np.flatnonzero(in_a)[:ENSEMBLE_SIZE])
         escaped = (
-            system.advance(walkers, work, upper=self.state_b, max_steps=self._window, outcomes=outcomes)
-            == ABOVE
+            system.advance(walkers, work, upper=self.state_b, max_steps=self._window, only=in_a) == ABOVE
         )
+        bins = (walkers.steps[escaped] - 1) * _BINS // self._window
         tally = {
             "total": moments(escaped, walkers.steps * system.dt),
-            "escapes": np.bincount(
-                (walkers.steps[escaped] - 1) * _BINS // self._window, minlength=_BINS
-            ).astype(float),
+            "escapes": np.bincount(bins, minlength=_BINS).astype(float),
         }
         return Batch(tally, (starts, system.configurations(walkers, np.flatnonzero(escaped)[:ENSEMBLE_SIZE])))
 
@@ -91,7 +85,7 @@ class DirectDynamics(Method):
         """Maximum likelihood: escapes over all the time watched, that of unfinished trajectories included."""
         total, factor = Ratio.of(tally["total"]), self.settings.scales.rate_factor
         if not total.families:
-            return {"message": "Every chain reached B before it had equilibrated: lower the temperature."}
+            return {"message": "Every chain left the well before it had equilibrated: lower the temperature."}
         time = np.linspace(0, self._window * self.system.dt, _BINS + 1)
         shares = tally["escapes"] / total.families
         escaped = np.concatenate([[0], np.cumsum(shares)])

@@ -18,9 +18,13 @@ from engine.methods.staging import Roots, StagedMethod
 from engine.methods.statistics import Tally
 from engine.methods.transition_state import FromTransitionState
 
+STARTS_PER_CONFIGURATION = 4
+"""Drawing a configuration takes as long as 50 steps, and a trial's fate depends far more on its velocities."""
+
 
 class Ffdc(FromTransitionState, StagedMethod):
     default_stages = 5
+    pilot_families = 32
     pilot_trials = 96
     smallest_probability = 0.1
 
@@ -43,13 +47,18 @@ class Ffdc(FromTransitionState, StagedMethod):
 
     def roots(self, families: int, work: Work) -> Roots:
         crossings = self.system.cross(
-            self.first_plane, families, work, flux_weighted=not self.uses_paper_recipe
+            self.first_plane,
+            families,
+            STARTS_PER_CONFIGURATION,
+            work,
+            flux_weighted=not self.uses_paper_recipe,
         )
-        return Roots(self.system.forwards(crossings, work), np.arange(families), np.ones(families), crossings)
+        exposure = np.full(families, STARTS_PER_CONFIGURATION)
+        return Roots(self.system.forwards(crossings, work), crossings.family, exposure, crossings)
 
-    def backward_starts(self, roots: Roots, family: np.ndarray, work: Work) -> Walkers:
+    def backward_starts(self, roots: Roots, ancestors: np.ndarray, work: Work) -> Walkers:
         assert roots.crossings is not None
-        return self.system.backwards(roots.crossings, family, work)
+        return self.system.backwards(roots.crossings, ancestors, work)
 
     def run_backwards(self, walkers: Walkers, work: Work) -> np.ndarray:
         return self.settles_in_a(walkers, work)

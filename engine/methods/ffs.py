@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.dynamics.propagation import ABOVE, BELOW, RUNNING, TIMED_OUT
+from engine.dynamics.propagation import ABOVE, BELOW
 from engine.dynamics.system import Walkers, Work
 from engine.methods.base import Plan
 from engine.methods.direct import equilibrate
@@ -20,6 +20,7 @@ from engine.methods.statistics import Tally
 
 class ForwardFlux(StagedMethod):
     default_stages = 10
+    pilot_families = 300
     pilot_trials = 600
     smallest_probability = 0.15
 
@@ -42,19 +43,19 @@ class ForwardFlux(StagedMethod):
     def roots(self, families: int, work: Work) -> Roots:
         """Each family is one equilibrated walker, and all its crossings of the first plane in a fixed time."""
         system = self.system
-        relaxation = self.settings.scales.relaxation_time
-        walkers, alive = equilibrate(self, families, relaxation, work)
-        window = system.steps_in(2 * relaxation)
-        outcomes = np.where(alive, RUNNING, TIMED_OUT).astype(np.int8)
+        walkers, watched = equilibrate(self, families, work)
+        window = system.steps_in(2 * system.scales.relaxation_time)
         found: list[Walkers] = []
         family = []
-        while not family or len(family[-1]):
-            system.advance(walkers, work, self.first_plane, self.state_b, window, outcomes)
-            outcomes = np.where(outcomes == BELOW, RUNNING, TIMED_OUT).astype(np.int8)
-            system.advance(walkers, work, upper=self.first_plane, max_steps=window, outcomes=outcomes)
-            family.append(np.flatnonzero(outcomes == ABOVE))
+        while not family or watched.any():
+            in_a = (
+                system.advance(walkers, work, self.first_plane, self.state_b, window, only=watched) == BELOW
+            )
+            watched = (
+                system.advance(walkers, work, upper=self.first_plane, max_steps=window, only=in_a) == ABOVE
+            )
+            family.append(np.flatnonzero(watched))
             found.append(walkers.take(family[-1]))
-            outcomes = np.where(outcomes == ABOVE, RUNNING, TIMED_OUT).astype(np.int8)
         return Roots(Walkers.joined(found), np.concatenate(family), walkers.steps * system.dt)
 
     def estimate(self, plan: Plan, tally: Tally) -> dict[str, Any]:

@@ -43,7 +43,8 @@ class Stage:
     walkers: Walkers
     parent: np.ndarray
     """Each trial's index in the stage before."""
-    family: np.ndarray
+    ancestor: np.ndarray
+    """Each trial's index among the roots."""
     succeeded: np.ndarray
     weight: float = 1.0
     """Above 1 once the population had to be thinned to fit in memory."""
@@ -52,6 +53,7 @@ class Stage:
 
 class StagedMethod(Method):
     default_stages: int
+    pilot_families: int
     pilot_trials: int
     smallest_probability: float
     """Automatic placement halves a stage whose probability is below this."""
@@ -68,7 +70,7 @@ class StagedMethod(Method):
     @abstractmethod
     def roots(self, families: int, work: Work) -> Roots: ...
 
-    def backward_starts(self, roots: Roots, family: np.ndarray, work: Work) -> Walkers:
+    def backward_starts(self, roots: Roots, ancestors: np.ndarray, work: Work) -> Walkers:
         raise NotImplementedError
 
     def run_backwards(self, walkers: Walkers, work: Work) -> np.ndarray:
@@ -94,7 +96,7 @@ class StagedMethod(Method):
     ) -> tuple[Walkers, np.ndarray, Walkers | None]:
         """Trials from ``parent`` to ``goal``, or backward legs if that is None: ends, successes and starts."""
         if goal is None:
-            walkers = self.backward_starts(roots, before.family[parent], work)
+            walkers = self.backward_starts(roots, before.ancestor[parent], work)
         else:
             walkers = before.walkers.spawn(parent, work)
         starts = walkers.take(np.arange(len(walkers))) if keep_starts else None
@@ -117,7 +119,7 @@ class StagedMethod(Method):
                 )
             walkers, succeeded, starts = self._run_stage(roots, stage, arrivals, goal, work, keep_starts)
             stage = Stage(
-                walkers, arrivals, stage.family[arrivals], succeeded, stage.weight * thinning, starts
+                walkers, arrivals, stage.ancestor[arrivals], succeeded, stage.weight * thinning, starts
             )
             yield stage
 
@@ -126,8 +128,9 @@ class StagedMethod(Method):
         ensembles = [self.system.configurations(roots.walkers, slice(ENSEMBLE_SIZE))]
         sums, counts = [], []
         for stage in self.climb(plan, roots, work):
-            successes = np.bincount(stage.family[stage.succeeded], minlength=size) * stage.weight
-            sums.append(moments(successes, np.bincount(stage.family, minlength=size) * stage.weight))
+            family = roots.family[stage.ancestor]
+            successes = np.bincount(family[stage.succeeded], minlength=size) * stage.weight
+            sums.append(moments(successes, np.bincount(family, minlength=size) * stage.weight))
             arrivals = np.flatnonzero(stage.succeeded)
             counts.append((len(stage.walkers), len(arrivals)))
             shown = arrivals[:: len(arrivals) // ENSEMBLE_SIZE or 1][:ENSEMBLE_SIZE]
@@ -144,10 +147,10 @@ class StagedMethod(Method):
         planes = self.starting_planes()
         may_add_planes = not (self.settings.planes or self.settings.stages)
         spent = work.evaluations
-        roots = self.roots(self.pilot_trials, work)
+        roots = self.roots(self.pilot_families, work)
         if not len(roots.walkers):
             raise NoEstimate("No walker stayed in the well long enough to start: lower the temperature.")
-        roots_per_family = len(roots.walkers) / self.pilot_trials
+        roots_per_family = len(roots.walkers) / self.pilot_families
         root_cost = (work.evaluations - spent) / len(roots.walkers)
         stage, trials = _arrived(roots), self.pilot_trials
         probabilities: list[float] = []
@@ -170,7 +173,7 @@ class StagedMethod(Method):
             else:
                 probabilities.append(max(successes, 0.5) / trials)
                 costs.append((work.evaluations - spent) / trials + self.system.beads)
-                stage, trials = Stage(walkers, parent, stage.family[parent], succeeded), self.pilot_trials
+                stage, trials = Stage(walkers, parent, stage.ancestor[parent], succeeded), self.pilot_trials
             yield Plan(np.array(planes))
 
         # Beyond a stage that no trial passed nothing is known, and nothing is split.
@@ -225,4 +228,4 @@ class StagedMethod(Method):
 
 def _arrived(roots: Roots) -> Stage:
     count = len(roots.walkers)
-    return Stage(roots.walkers, np.arange(count), roots.family, np.ones(count, bool))
+    return Stage(roots.walkers, np.arange(count), np.arange(count), np.ones(count, bool))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.dynamics.propagation import ABOVE, BELOW, RUNNING
+from engine.dynamics.propagation import BELOW, TIMED_OUT
 from engine.dynamics.system import Walkers, Work
 from engine.landscape.free_energy import share_behind
 from engine.landscape.harmonic import HarmonicRate, harmonic_tst
@@ -82,13 +82,15 @@ class FromTransitionState(Method):
 
     def settles_in_a(self, walkers: Walkers, work: Work) -> np.ndarray:
         """Run walkers to their fate: (n,) True for A, False for B."""
-        outcomes = self.system.advance(walkers, work, self.floor, self.state_b)
+        in_a = self.system.advance(walkers, work, self.floor, self.state_b) == BELOW
         if self.wait:
             walkers.steps[:] = 0
-            outcomes[outcomes == BELOW] = RUNNING
             limit = self.system.steps_in(self.wait)
-            self.system.advance(walkers, work, upper=self.state_b, max_steps=limit, outcomes=outcomes)
-        return outcomes != ABOVE
+            in_a = (
+                self.system.advance(walkers, work, upper=self.state_b, max_steps=limit, only=in_a)
+                == TIMED_OUT
+            )
+        return in_a
 
     @property
     def flux_to_kappa(self) -> float:

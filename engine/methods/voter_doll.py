@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.dynamics.propagation import RUNNING, TIMED_OUT
+from engine.dynamics.propagation import TIMED_OUT
 from engine.dynamics.system import Walkers, Work
 from engine.methods.base import ENSEMBLE_SIZE, Batch, Plan, batch_sizes
 from engine.methods.statistics import NONE_SEEN_LIMIT, Ratio, Tally, moments
@@ -41,17 +41,16 @@ class VoterDoll(FromTransitionState):
     def _sides(self, walkers: Walkers, work: Work) -> np.ndarray:
         """(marks, families) whether the first few walkers are beyond λ₀. They advance, and stay in A or B."""
         head = walkers.head(_CURVE_FAMILIES)
-        outcomes = np.zeros(len(head), np.int8)
+        moving = np.ones(len(head), bool)
         sides = np.empty((len(self._marks), len(head)), int)
         for row, mark in enumerate(self._marks):
-            outcomes[outcomes == TIMED_OUT] = RUNNING
-            self.system.advance(head, work, self.floor, self.state_b, int(mark), outcomes)
+            moving = self.system.advance(head, work, self.floor, self.state_b, int(mark), moving) == TIMED_OUT
             sides[row] = self.system.order_parameter(head) >= self.first_plane
         return sides
 
     def batch(self, plan: Plan, size: int, work: Work) -> Batch:
         system = self.system
-        crossings = system.cross(self.first_plane, size, work)
+        crossings = system.cross(self.first_plane, size, 1, work)
         future, past = system.forwards(crossings, work), system.backwards(crossings, np.arange(size), work)
         starts = system.configurations(future, slice(ENSEMBLE_SIZE))
         net = self._sides(future, work) - self._sides(past, work)
