@@ -1,0 +1,231 @@
+"""A Bokeh figure that follows a changing Drawing through its data sources, which is the cheap way."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from bokeh.models import (
+    BasicTicker,
+    ColumnDataSource,
+    CustomJSTickFormatter,
+    FixedTicker,
+    Label,
+    Legend,
+    LegendItem,
+    LinearScale,
+    LogScale,
+    Node,
+    Range1d,
+)
+from bokeh.plotting import figure
+
+from explorer.charts.drawing import Axis, Drawing, Series
+from explorer.theme import asset
+
+FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
+
+_LEGEND_CSS = ".bk-label { color: var(--ink) !important; } :host { pointer-events: none; background: var(--card) !important; }"
+_AXIS_STYLE = {
+    "axis_label_text_font": FONT,
+    "axis_label_text_font_style": "normal",
+    "axis_label_text_font_size": "12px",
+    "axis_label_standoff": 4,
+    "major_label_text_font": FONT,
+    "major_label_text_font_size": "11px",
+    "major_tick_in": 0,
+    "major_tick_out": 3,
+    "minor_tick_line_color": None,
+}
+
+
+class Figure:
+    """Colours of text, grid and ground come from the page's style sheet, so they follow its theme."""
+
+    def __init__(self, name: str, drawing: Drawing, legend: str = "top_left", columns: int = 3) -> None:
+        self.name = name
+        self.plot: Any = figure(
+            name=name,
+            tools="",
+            toolbar_location=None,
+            x_range=Range1d(0, 1),
+            y_range=Range1d(0, 1),
+            sizing_mode="stretch_both",
+            outline_line_color=None,
+            min_border_left=48,
+            min_border_top=4,
+            min_border_right=8,
+            context_menu=None,
+        )
+        self._legend = Legend(
+            location=legend,
+            orientation="horizontal",
+            ncols=columns,
+            label_text_font=FONT,
+            label_text_font_size="11px",
+            label_height=14,
+            glyph_height=14,
+            glyph_width=16,
+            label_standoff=4,
+            spacing=4,
+            padding=2,
+            margin=2,
+            border_line_alpha=0,
+            background_fill_alpha=0,
+            stylesheets=[_LEGEND_CSS],
+        )
+        self._note = Label(
+            x=Node(target="frame", symbol="center"),
+            y=Node(target="frame", symbol="center"),
+            text_align="center",
+            text_baseline="middle",
+            text_font=FONT,
+            text_font_size="13px",
+        )
+        self.plot.add_layout(self._legend)
+        self.plot.add_layout(self._note)
+        for axis in self.plot.axis:
+            style_axis(axis)
+        self._shown: dict[str, Axis] = {}
+        self._sources: dict[str, ColumnDataSource] = {}
+        self._items: dict[str, LegendItem] = {}
+        self.show(drawing)
+
+    def show(self, drawing: Drawing) -> None:
+        self._set_axis("x", drawing.x)
+        self._set_axis("y", drawing.y)
+        self._note.text = drawing.note
+        for series in drawing.series:
+            columns = series.columns()
+            if series.kind == "rules":
+                limits = self.plot.y_range
+                columns["y"] = np.full(len(columns["x"]), 0.23 * limits.start + 0.77 * limits.end)
+            if series.name not in self._sources:
+                self._add(series, columns)
+            else:
+                set_data(self._sources[series.name], columns)
+            if item := self._items.get(series.name):
+                item.visible = bool(np.isfinite(columns["y"]).any())
+                if item.label.value != series.label:
+                    item.label = {"value": series.label}
+        for name in self._sources.keys() - {series.name for series in drawing.series}:
+            set_data(self._sources[name], dict.fromkeys(self._sources[name].data, np.empty(0)))
+            if name in self._items:
+                self._items[name].visible = False
+
+    def source(self, series: str) -> ColumnDataSource:
+        return self._sources[series]
+
+    def add_legend(self, label: str, renderer: Any) -> LegendItem:
+        item = LegendItem(label={"value": label}, renderers=[renderer])
+        self._legend.items.append(item)
+        return item
+
+    def _add(self, series: Series, columns: dict[str, Any]) -> None:
+        plot, colour = self.plot, series.colour
+        source = self._sources[series.name] = ColumnDataSource(columns, name=f"{self.name}.{series.name}")
+        stroke = {"line_color": colour, "line_width": series.width, "line_alpha": series.alpha}
+        if series.kind == "rules":
+            main = plot.vspan("x", source=source, line_dash=series.dash, **stroke)
+            letters = {"text_font": {"value": FONT}, "text_font_size": "12px", "text_font_style": "bold"}
+            plot.text("x", "y", "text", source=source, x_offset=4, y_offset=-3, text_color=colour, **letters)
+        elif series.kind == "points":
+            main = plot.scatter(
+                source=source,
+                marker=series.marker,
+                size=3 + 2 * series.width if series.width > 1 else 3.5,
+                color=colour,
+                line_width=1.5 if series.hollow else 0,
+                fill_alpha=0 if series.hollow else series.alpha,
+            )
+        elif series.kind == "bars":
+            main = plot.vbar(
+                "x", 0.66, "y", source=source, color=colour, fill_alpha=0.1 if series.hollow else 0.5
+            )
+        else:
+            if series.kind == "area":
+                plot.varea("x", 0, "y", source=source, color=colour, alpha=0.1)
+            elif series.low is not None:
+                plot.varea("x", "low", "high", source=source, color=colour, alpha=0.2)
+            main = plot.line(source=source, line_dash=series.dash, line_join="round", **stroke)
+        if series.low is not None and series.kind in ("points", "bars"):
+            plot.segment("x", "low", "x", "high", source=source, line_color=colour, line_width=2)
+            for end in ("low", "high") if series.kind == "bars" else ():
+                plot.scatter("x", end, source=source, marker="dash", size=9, color=colour, line_width=1.5)
+        if series.label:
+            self._items[series.name] = self.add_legend(series.label, main)
+
+    def _set_axis(self, name: str, wanted: Axis) -> None:
+        before = self._shown.get(name)
+        if wanted == before:
+            return
+        self._shown[name] = wanted
+        axis, limits = getattr(self.plot, name + "axis")[0], getattr(self.plot, name + "_range")
+        axis.axis_label = wanted.label
+        fresh = before is None or (before.log, before.label) != (wanted.log, wanted.label)
+        span = (limits.start, limits.end)
+        if wanted.span:
+            span = wanted.span if wanted.exact else settle(None if fresh else span, wanted.span, wanted.log)
+        elif fresh:
+            span = (1, 1000) if wanted.log else (0, 1)
+        limits.update(start=span[0], end=span[1])
+        if wanted.log != isinstance(getattr(self.plot, name + "_scale"), LogScale):
+            setattr(self.plot, name + "_scale", LogScale() if wanted.log else LinearScale())
+        ticks = _decades(*span) if wanted.log else wanted.ticks
+        if (ticks is None) == isinstance(axis.ticker, FixedTicker):
+            axis.ticker = _even_ticker() if ticks is None else FixedTicker()
+        if ticks is not None:
+            axis.ticker.ticks = list(ticks)
+        names = {float(tick): text for tick, text in (wanted.ticks or {}).items()}
+        if names.keys() or axis.major_label_overrides:
+            axis.major_label_overrides = names
+
+
+def style_axis(axis: Any) -> None:
+    axis.update(**_AXIS_STYLE, ticker=_even_ticker(), formatter=CustomJSTickFormatter(code=asset("ticks.js")))
+
+
+def set_data(source: ColumnDataSource, columns: dict[str, Any]) -> None:
+    """Send only what has changed."""
+    old = source.data
+    if old.keys() != columns.keys() or not all(_same(old[name], columns[name]) for name in columns):
+        source.data = columns
+
+
+def settle(
+    current: tuple[float, float] | None, wanted: tuple[float, float], log: bool
+) -> tuple[float, float]:
+    """Keep the current range while it holds ``wanted`` and is not mostly empty. Else take a round one."""
+    low, high = wanted
+    if log:
+        first = math.floor(math.log10(low))
+        rounded = 10.0**first, 10.0 ** max(math.ceil(math.log10(high)), first + 1)
+        roomy = current and current[1] / current[0] > 11 * rounded[1] / rounded[0]
+    else:
+        width = high - low or abs(high) or 1.0
+        step = 10 ** math.floor(math.log10(width)) / 4
+        rounded = step * math.floor(low / step), step * math.ceil((low + 1.08 * width) / step)
+        roomy = current and current[1] - current[0] > 2.2 * width
+    return current if current and current[0] <= low and high <= current[1] and not roomy else rounded
+
+
+def _even_ticker() -> BasicTicker:
+    return BasicTicker(desired_num_ticks=5, num_minor_ticks=0)
+
+
+def _decades(low: float, high: float) -> list[float]:
+    first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+    multiples = (1, 3) if last - first <= 2 else (1,)
+    return [m * 10.0**power for power in range(first, last + 1, 1 + (last - first) // 8) for m in multiples]
+
+
+def _same(old: Any, new: Any) -> bool:
+    if isinstance(new, np.ndarray) and isinstance(old, np.ndarray):
+        return np.array_equal(old, new, equal_nan=True)
+    return (
+        isinstance(old, list)
+        and isinstance(new, list)
+        and all(isinstance(v, str) for v in new)
+        and old == new
+    )

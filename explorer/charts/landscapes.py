@@ -1,0 +1,213 @@
+"""Drawings of where the chain is: energy profiles, the well, and the chains on each plane."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from engine import Settings
+from explorer import theme
+from explorer.charts.drawing import Axis, Drawing, Series, thinned
+from explorer.live.work import Landscape
+from explorer.units import Units, plane_name
+
+CENTRE = "centre of mass X₀"
+MAX_ROWS = 9
+BEADS_PER_ROW = 320
+
+
+def profile(
+    landscape: Landscape | None, units: Units, free_energy: bool = True, planes: Sequence[float] = ()
+) -> Drawing:
+    """The energy along the minimum energy path, and the free energy, against X₀."""
+    length, energy = units.length.factor, units.energy.factor
+    path = landscape.path if landscape else None
+    x_span = y_span = None
+    if landscape:
+        wells = landscape.settings.chain.bead_potential.wells
+        margin = 0.08 * (wells.right - wells.left)
+        low = min(wells.left, landscape.free.state_a) - margin
+        x_span = (low * length, (max(wells.right, landscape.free.state_b) + margin) * length)
+        y_span = _energy_span(landscape, energy, headroom=0.38)
+    along_path = Series(
+        "path",
+        "line",
+        theme.ENERGY,
+        path.centres * length if path else (),
+        path.energies * energy if path else (),
+        label="minimum energy path",
+    )
+    saddle = Series(
+        "saddle",
+        "points",
+        theme.ENERGY,
+        [path.saddle.configuration.mean() * length] if path else (),
+        [path.saddle.energy * energy] if path else (),
+    )
+    rules = Series("planes", "rules", theme.PLANE, np.array(planes) * length, width=1, alpha=0.6)
+    free = (_free_energy(landscape, units),) if free_energy else ()
+    return Drawing(
+        Axis(units.length.label(CENTRE), x_span, exact=True),
+        Axis(units.energy.label("energy"), y_span, exact=True),
+        (*free, rules, along_path, saddle, _states(landscape, units)),
+        note="" if landscape else "Computing the landscape…",
+    )
+
+
+def barrier_top(landscape: Landscape | None, first_plane: float | None, units: Units) -> Drawing:
+    """The stretch of free energy on which the planes stand, with room to drag λ₀ back."""
+    x_span = y_span = None
+    if landscape:
+        free = landscape.free
+        ahead = abs(free.state_b - free.dividing_plane)
+        whole = free.state_b - free.state_a
+        low = max(min(free.dividing_plane, free.state_b) - max(0.7 * ahead, 0.1 * whole), free.state_a)
+        if first_plane is not None and first_plane < low + 0.02 * whole:
+            low = free.state_a - 0.08 * whole
+        x_span = (
+            low * units.length.factor,
+            (free.state_b + 0.06 * (free.state_b - low)) * units.length.factor,
+        )
+        y_span = _energy_span(landscape, units.energy.factor, headroom=0.38)
+    return Drawing(
+        Axis(units.length.label(CENTRE), x_span, exact=True),
+        Axis(units.energy.label("free energy"), y_span, exact=True),
+        (_free_energy(landscape, units, label=""), _states(landscape, units)),
+    )
+
+
+def well(
+    settings: Settings, units: Units, *, details: bool = False, landscape: Landscape | None = None
+) -> Drawing:
+    """One bead's potential. ``details`` adds a table's points, the wells, the top and the states."""
+    potential = settings.chain.bead_potential
+    length, energy = units.length.factor, units.energy.factor
+    low, high = bead_span(settings)
+    points = np.array(potential.points) if details and potential.points is not None else np.empty((2, 0))
+    if points.size:
+        margin = 0.06 * np.ptp(points[0])
+        low, high = min(low, points[0].min() - margin), max(high, points[0].max() + margin)
+        points = points[:, thinned(points.shape[1], 1500)]
+    x = np.linspace(low, high, 600 if details else 200)
+    wells = potential.wells
+    marks = np.array([wells.left, wells.top, wells.right])
+    heights = potential.energy(marks)
+    bottom, depth = heights.min(), np.ptp(heights)
+    top = max(bottom + 1.9 * depth, np.quantile(points[1], 0.9) if points.size else -np.inf)
+    series = [
+        Series(
+            "potential",
+            "line",
+            theme.ENERGY,
+            x * length,
+            potential.energy(x) * energy,
+            label="V(x)" * details,
+        )
+    ]
+    if details:
+        series += [
+            Series(
+                "table", "points", theme.FREE_ENERGY, *points, label="the table's points", width=1, alpha=0.6
+            ),
+            Series(
+                "wells",
+                "points",
+                theme.CHAIN,
+                marks * length,
+                heights * energy,
+                label="wells and top",
+                width=3,
+            ),
+            _states(landscape, units),
+        ]
+    return Drawing(
+        Axis(units.length.label("bead position x"), (low * length, high * length), exact=True),
+        Axis(units.energy.label("V(x)"), ((bottom - 0.2 * depth) * energy, top * energy), exact=True),
+        tuple(series),
+    )
+
+
+def ensembles(settings: Settings, groups: Sequence[Any], names: Sequence[str], units: Units) -> Drawing:
+    """A row for each plane, with each chain's first bead at its bottom. One chain of each row is joined up."""
+    rows = thinned(len(groups), MAX_ROWS)
+    length, gap = units.length.factor, [[np.nan, np.nan]]
+    dots, lines, centres = ([np.empty((0, 2))] for _ in range(3))
+    for row, index in enumerate(rows):
+        if not len(chains := np.asarray(groups[index], dtype=float) * length):
+            continue
+        centres += [np.array([[chains.mean(), row - 0.42], [chains.mean(), row + 0.42], *gap])]
+        chains = chains[:, thinned(chains.shape[1], 64)]
+        heights = row + np.linspace(-0.36, 0.36, chains.shape[1]) * (chains.shape[1] > 1)
+        points = np.stack(np.broadcast_arrays(chains, heights), axis=-1)
+        dots += list(points[: BEADS_PER_ROW // chains.shape[1]])
+        lines += [points[0], np.array(gap)]
+    low, high = bead_span(settings)
+    return Drawing(
+        Axis(units.length.label("bead position x"), (low * length, high * length), exact=True),
+        Axis(
+            "plane",
+            (-0.55, 1.1 * max(len(rows), 1) - 0.5),
+            exact=True,
+            ticks={row: names[index] for row, index in enumerate(rows)},
+        ),
+        (
+            Series("beads", "points", theme.CHAIN, *np.concatenate(dots).T, label="beads", width=1, alpha=0.4),
+            Series("chain", "line", theme.FREE_ENERGY, *np.concatenate(lines).T, label="one chain", width=1.4),
+            Series("centres", "line", theme.PLANE, *np.concatenate(centres).T, label="X₀", width=2.5),
+        ),
+    )
+
+
+def ensemble_names(method: str, count: int) -> list[str]:
+    """Of a result's ensembles, the last of which is at B."""
+    first = ["A"] if method == "direct" else [plane_name(index) for index in range(count - 1)]
+    return [*first, "B"][:count]
+
+
+def bead_axis(beads: int) -> Axis:
+    whole_numbers = {bead: str(bead) for bead in range(1, beads + 1)} if beads < 6 else None
+    return Axis("bead", (0.5, beads + 0.5), exact=True, ticks=whole_numbers)
+
+
+def bead_span(settings: Settings) -> tuple[float, float]:
+    wells = settings.chain.bead_potential.wells
+    margin = 0.33 * (wells.right - wells.left)
+    return wells.left - margin, wells.right + margin
+
+
+def _energy_span(landscape: Landscape, factor: float, headroom: float) -> tuple[float, float]:
+    free = landscape.free
+    between = free.values[(free.centres >= free.state_a) & (free.centres <= free.state_b)]
+    heights = np.concatenate([[0.0], between, landscape.path.energies if landscape.path else ()])
+    low, high = heights.min(), heights.max()
+    return (low - 0.03 * (high - low)) * factor, (high + headroom * (high - low)) * factor
+
+
+def _free_energy(landscape: Landscape | None, units: Units, label: str = "free energy") -> Series:
+    x = y = np.empty(0)
+    if landscape:
+        x = np.linspace(landscape.free.centres[0], landscape.free.centres[-1], 400)
+        y = np.interp(x, landscape.free.centres, landscape.free.values)
+    return Series(
+        "free_energy",
+        "area",
+        theme.FREE_ENERGY,
+        x * units.length.factor,
+        y * units.energy.factor,
+        label=label,
+    )
+
+
+def _states(landscape: Landscape | None, units: Units) -> Series:
+    states = np.array([landscape.free.state_a, landscape.free.state_b] if landscape else [])
+    return Series(
+        "states",
+        "rules",
+        theme.NEUTRAL,
+        states * units.length.factor,
+        text="AB"[: len(states)],
+        dash="dotted",
+        width=1.3,
+    )

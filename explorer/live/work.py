@@ -1,0 +1,183 @@
+"""The calculations behind the page, as generators for the pool. None of them touches the page."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import engine
+from engine import Chain, InputError, Result, Settings
+from engine.errors import Interrupted, NoEstimate
+from engine.landscape.free_energy import FreeEnergy
+from explorer.live.pool import Rest
+
+if TYPE_CHECKING:
+    from engine.landscape.harmonic import HarmonicRate
+    from engine.landscape.path import Path
+    from engine.slow_motion import StageReplay
+
+WATCHING_SECONDS = 3.0
+"""A run that could end sooner is spread over this long, so that one can see it converge."""
+SIDE_SECONDS = 10.0
+"""For the work that illustrates a run: its replay, and the other κ."""
+RACE_SECONDS = 20.0
+SPECTRUM_MODES = 6
+
+_COMPANIONS = {"tst+ffdc": "htst+ffdc", "htst+ffdc": "tst+ffdc"}
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    """All that is known without dynamics. The free energy comes first, and the rest a moment later."""
+
+    settings: Settings
+    free: FreeEnergy
+    path: Path | None = None
+    spectra: np.ndarray | None = None
+    """(P, modes) lowest Hessian eigenvalues along the path."""
+    harmonic: HarmonicRate | None = None
+    problem: str = ""
+    """Why there is no path."""
+
+
+@dataclass(frozen=True, eq=False)
+class Racer:
+    result: Result
+    forecast: float | None = None
+    """Force evaluations that direct dynamics is expected to need for its target error."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    dataset: Any
+    done: int
+    total: int
+    opened: bool = False
+    """Whether it came from a file, and so does not depend on the page's settings."""
+
+
+class _Allowance(threading.Event):
+    """Says stop when ``stop`` does, or when work that has no budget of its own has computed for ``seconds``."""
+
+    def __init__(self, stop: threading.Event, seconds: float) -> None:
+        super().__init__()
+        self._stop, self._left = stop, seconds
+        self._looked = time.monotonic()
+
+    def is_set(self) -> bool:
+        now = time.monotonic()
+        # The engine looks many times a second, so a longer gap was a pause.
+        self._left -= min(now - self._looked, 0.2)
+        self._looked = now
+        return self._stop.is_set() or self._left < 0
+
+    def check(self) -> None:
+        if self.is_set():
+            raise Interrupted
+
+
+def system_of(settings: Settings) -> Settings:
+    """The settings that make the physical problem, with the defaults for how it is solved."""
+    names = ("temperature", "friction", "diffusion", "state_a", "state_b", "energy_unit", "length_unit")
+    return Settings(settings.chain, **{name: getattr(settings, name) for name in names})
+
+
+def landscape(settings: Settings, stop: threading.Event) -> Generator[Landscape]:
+    allowance = _Allowance(stop, max(settings.max_seconds, SIDE_SECONDS))
+    try:
+        known = Landscape(settings, FreeEnergy(settings, allowance.check))
+    except Interrupted:
+        raise InputError("The free energy takes too long to compute here: use fewer beads.") from None
+    yield known
+    try:
+        path = engine.minimum_energy_path(settings.chain)
+        known = replace(known, path=path, spectra=_spectra(settings.chain))
+    except NoEstimate as error:
+        known = replace(known, problem=str(error))
+    yield replace(known, harmonic=engine.harmonic_tst(settings))
+
+
+@lru_cache(maxsize=16)
+def _spectra(chain: Chain) -> np.ndarray:
+    images = engine.minimum_energy_path(chain).configurations
+    return np.array([engine.hessian_spectrum(chain, image)[:SPECTRUM_MODES] for image in images])
+
+
+def run(settings: Settings, resume: Result | None, stop: threading.Event) -> Generator[Result | Rest]:
+    start = time.monotonic()
+    with closing(engine.stream(settings.replace(threads=1), stop=stop, resume=resume)) as snapshots:
+        for snapshot in snapshots:
+            yield snapshot
+            if snapshot.status == "running" and snapshot.rel_error and resume is None:
+                due = start + WATCHING_SECONDS * min(settings.rel_error / snapshot.rel_error, 1)
+                if (early := due - time.monotonic()) > 0:
+                    yield Rest(early)
+
+
+def companion_settings(settings: Settings) -> Settings | None:
+    """The run that gives the other form of κ. It is there for comparison, so it gets less effort."""
+    if settings.method not in _COMPANIONS:
+        return None
+    return settings.replace(
+        method=_COMPANIONS[settings.method],
+        rel_error=max(settings.rel_error, 0.02),
+        max_seconds=min(settings.max_seconds, SIDE_SECONDS),
+    )
+
+
+def replay(settings: Settings, stop: threading.Event) -> Generator[tuple[StageReplay, ...]]:
+    stages: tuple[StageReplay, ...] = ()
+    allowance = _Allowance(stop, SIDE_SECONDS)
+    with closing(engine.replay(settings.replace(threads=1), stop=allowance)) as replays:
+        for stage in replays:
+            stages = (*stages, stage)
+            yield stages
+
+
+def race(settings: Settings, methods: Sequence[str], stop: threading.Event) -> Generator[dict[str, Racer]]:
+    """Whichever method has spent least goes next, so that all have had the same effort at any moment."""
+    # Planes that suit one method would handicap another.
+    seconds = min(settings.max_seconds, RACE_SECONDS) / len(methods)
+    common = settings.replace(planes=None, stages=None, threads=1, max_seconds=seconds)
+    forecasts = {}
+    if "direct" in methods:
+        forecasts["direct"] = engine.forecast(common.replace(method="direct")).force_evaluations
+    with ExitStack() as stack:
+        streams = {
+            method: stack.enter_context(closing(engine.stream(common.replace(method=method), stop=stop)))
+            for method in methods
+        }
+        racers = {method: Racer(next(streams[method]), forecasts.get(method)) for method in methods}
+        while running := [method for method in methods if racers[method].result.status == "running"]:
+            method = min(running, key=lambda method: racers[method].result.force_evaluations)
+            racers = racers | {method: replace(racers[method], result=next(streams[method]))}
+            yield racers
+
+
+def sweep(settings: Settings, name: str, values: Sequence[float], stop: threading.Event) -> Generator[Sweep]:
+    """The whole sweep, not each point, gets the run's time."""
+    common = settings.replace(
+        planes=None,
+        threads=1,
+        rel_error=max(settings.rel_error, engine.PARAMETERS["rel_error"].default),
+        max_seconds=max(settings.max_seconds / len(values), engine.PARAMETERS["max_seconds"].low),
+        **({"diffusion": None} if name == "friction" else {}),
+    )
+    axis: dict[str, Any] = {name: list(values)}
+    shown = None
+    with closing(engine.stream_sweep(common, stop=stop, **axis)) as updates:
+        for progress in updates:
+            if shown is None or progress.done != shown.done:
+                shown = Sweep(progress.dataset, progress.done, progress.total)
+            yield shown
+
+
+def once(function: Callable[[], Any], stop: threading.Event) -> Generator[Any]:
+    yield function()

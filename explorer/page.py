@@ -1,0 +1,130 @@
+"""The whole page: a bar, the controls, the rate, and one tab of views at a time."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import panel as pn
+from bokeh import models
+
+from explorer import theme
+from explorer.lessons import LESSONS
+from explorer.live import link
+from explorer.live.state import State
+from explorer.views import TABS, Controls, Headline, LessonView, VIEWS
+from explorer.views.base import View
+from explorer.views.notices import Notices
+from explorer.views.parts import box, set_hidden, text, widget
+
+_BRAND = (
+    '<h1><svg width="30" height="16" viewBox="0 0 30 16" fill="none" stroke-width="2.4" stroke-linecap="round">'
+    '<path d="M1.500 14C7 14 5 2 11 2h8c6 0 4 12 9.500 12"/></svg>flatbarrier</h1>'
+)
+
+
+class Page(View):
+    shows = ("tab", "lesson", "theme")
+
+    def build(self) -> Any:
+        state = self.state
+        self._tabs: dict[str, tuple[Any, list[View]]] = {}
+        self._main = box("main", self.part(LessonView), self.part(Headline), self.part(Notices))
+        brand = text(_BRAND, "centred", sizing_mode=None, width=230)
+        if not self.live:
+            return box("page still", box("bar", brand, row=True), self._main)
+        names = {name.capitalize(): name for name in TABS}
+        self._tab = widget(pn.widgets.RadioButtonGroup, "tabs", options=names, sizing_mode=None)
+        self.on(self._tab, lambda tab: state.param.update(tab=tab))
+        titles = {"Choose a lesson…": ""} | {
+            f"{n}. {lesson.title}": lesson.name for n, lesson in enumerate(LESSONS.values(), 1)
+        }
+        self._lesson = widget(
+            pn.widgets.Select,
+            "centred unlabelled",
+            label="Lesson",
+            options=titles,
+            width=250,
+            description="A preset with a short text and a question. The first entry restores the defaults.",
+        )
+        self.on(self._lesson, lambda name: state.teach(LESSONS.get(name)))
+        looks = {name.capitalize(): name for name in State.param.theme.objects}
+        self._theme = widget(
+            pn.widgets.Select,
+            "centred unlabelled",
+            label="Theme",
+            options=looks,
+            width=136,
+            description="Light, dark, or as your system is set.",
+        )
+        self.on(self._theme, lambda look: state.param.update(theme=look))
+        bar = box("bar", brand, self._tab, self._lesson, self._theme, row=True)
+        if state.served:
+            bar.append(self.part(Browser))
+        return box("page", bar, self.part(Controls), self._main)
+
+    def refresh(self, changed: set[str]) -> None:
+        state = self.state
+        if self.live:
+            self._tab.value, self._theme.value = state.tab, state.theme
+            self._lesson.value = state.lesson.name if state.lesson else ""
+        if (
+            state.tab not in self._tabs
+        ):  # Made on first sight, because every plot slows the page's first load.
+            views = [self.part(VIEWS[name]) for name in TABS[state.tab]]
+            tiles = box(f"tiles {state.tab if state.tab in ('run', 'save') else 'tab'}", *views)
+            self._tabs[state.tab] = tiles, views
+            self._main.append(tiles)
+        for name, (tiles, views) in self._tabs.items():
+            set_hidden(tiles, name != state.tab)
+            for view in views:
+                view.set_awake(name == state.tab)
+
+
+class Browser(View):
+    """Keeps the address bar up to date, and listens for keys. A notebook has its own use for both."""
+
+    shows = ("settings", "tab", "lesson", "dna", "theme")
+
+    def build(self) -> Any:
+        state = self.state
+        actions = {"r": state.run, "p": state.pause, "s": state.step}
+        self._address, keys = models.Spacer(name="address"), models.Spacer(name="keys")
+        # Replacing the entry keeps the Back button for leaving the page.
+        rewrite = models.CustomJS(
+            args={"address": self._address}, code="history.replaceState(null, '', address.tags[0])"
+        )
+        self._address.js_on_change("tags", rewrite)
+        listen = models.CustomJS(args={"pressed": keys, "keys": list(actions)}, code=theme.asset("keys.js"))
+        pn.state.curdoc.js_on_event("document_ready", rewrite, listen)
+        keys.on_change("tags", lambda attribute, old, new: self.act(actions.get(str(new[0]), lambda: None)))
+        return pn.pane.Bokeh(models.Row(children=[self._address, keys], visible=False))
+
+    def refresh(self, changed: set[str]) -> None:
+        self._address.tags = [link.query_of(self.state)]
+
+
+class Frame(pn.Column):
+    """One display of some views. It carries the palette, and lets go of the state when it is removed."""
+
+    def __init__(self, state: State, views: list[View], classes: str = "", **options: Any) -> None:
+        super().__init__(
+            *views, margin=0, stylesheets=[theme.palette()], **options
+        )
+        self._state, self._views, self._classes = state, views, classes.split()
+        self._look = state.param.watch(self._follow_theme, "theme")
+        self._follow_theme()
+        self.jscallback(css_classes=theme.asset("repaint.js"))
+        state.displays += 1
+
+    def _follow_theme(self, *_: Any) -> None:
+        self.css_classes = [*self._classes, self._state.theme]
+
+    def _cleanup(self, root: Any = None) -> None:
+        super()._cleanup(root)
+        if self._views and not self._models:
+            for view in self._views:
+                view.detach()
+            self._views = []
+            self._state.param.unwatch(self._look)
+            self._state.displays -= 1
+            self._state.set_away(not self._state.displays)

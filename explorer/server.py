@@ -1,0 +1,93 @@
+"""Serving the page: one state per tab, and one pool for all."""
+
+from __future__ import annotations
+
+import gc
+import threading
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import panel as pn
+from tornado.netutil import bind_sockets
+
+import engine
+from engine import InputError
+from explorer.live import link, work
+from explorer.live.host import Host, public_host
+from explorer.live.state import preset
+from explorer.page import Frame, Page
+from explorer.views import TABS
+
+TITLE = "flatbarrier"
+_LOOPBACK = ("localhost", "127.0.0.1")
+
+
+def open_tab(host: Host | None = None) -> Any:
+    """The page for the browser tab that is being served, with the settings of its link."""
+    pn.extension("katex")
+    document = pn.state.curdoc
+    query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
+    state = link.state_from(query, host or public_host(), document, TABS)
+    pn.state.on_session_destroyed(lambda session: state.close())
+    frame = Frame(state, [Page(state)])
+    state.poll()  # A landscape that is known already is in the page as it opens.
+    return frame
+
+
+def serve(
+    port: int = 5006,
+    address: str = "localhost",
+    open_browser: bool = True,
+    allow_origins: Sequence[str] = (),
+    workers: int | None = None,
+    max_beads: int | None = None,
+    max_seconds: float | None = None,
+) -> None:
+    """Serve the dashboard until Ctrl-C. ``allow_origins`` are the other names, host:port, that people type."""
+    if not 0 <= port <= 65535:
+        raise InputError(f"port must be a whole number from 0 to 65535; got {port}.")
+    host = Host(workers, max_beads, max_seconds)
+    try:
+        # Binding once gives a plain reason for a failure, and the number of a free port if 0 asks for one.
+        probes = bind_sockets(port, address)
+    except OSError as error:
+        raise InputError(
+            f"Cannot listen on port {port} of {address}: {error.strerror}. Choose another --port or --address."
+        ) from None
+    port = probes[0].getsockname()[1]
+    for probe in probes:
+        probe.close()
+    name = "localhost" if address in ("", "0.0.0.0", "::", "::1") else address
+    pn.extension("katex")
+    server = pn.serve(
+        lambda: open_tab(host),
+        port=port,
+        address=address,
+        websocket_origin=[*(f"{own}:{port}" for own in {name, *_LOOPBACK}), *allow_origins],
+        title=TITLE,
+        show=False,
+        start=False,
+        verbose=False,
+        location=False,
+        check_unused_sessions_milliseconds=5000,
+    )
+    _warm_up(host)
+    print(f"flatbarrier is at http://{name}:{port}/  (Ctrl-C stops it)", flush=True)
+    server.start()
+    if open_browser:
+        server.io_loop.add_callback(server.show, "/")
+    try:
+        server.io_loop.start()
+    except KeyboardInterrupt:
+        server.stop(wait=False)
+
+
+def _warm_up(host: Host) -> None:
+    """Do now what the first tab would otherwise wait for. The kernels load in the background."""
+    settings = preset(host)
+    list(work.landscape(settings, threading.Event()))
+    threading.Thread(target=partial(engine.rate, settings, rel_error=0.5, threads=1), daemon=True).start()
+    # Bokeh collects garbage whenever a tab closes. That is quick if it need not search the libraries.
+    gc.collect()
+    gc.freeze()

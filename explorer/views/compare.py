@@ -1,0 +1,95 @@
+"""A race of the methods on the current system."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import Any
+
+import panel as pn
+
+from engine import METHODS
+from explorer import theme
+from explorer.charts import studies
+from explorer.charts.figure import Figure
+from explorer.live.work import RACE_SECONDS, Racer
+from explorer.units import number
+from explorer.views.base import View
+from explorer.views.headline import STATUS, rate_text
+from explorer.views.parts import box, button, card, set_hidden, text, widget
+
+CHOSEN = ("tst+ffdc", "tst+vddc", "ffs", "direct")
+
+
+class CompareView(View):
+    shows = ("race", "dna")
+    height = 600
+
+    def build(self) -> Any:
+        state = self.state
+        options = {theme.method_name(method): method for method in METHODS if method not in ("tst", "htst")}
+        help = "The methods that take part. Each chooses its own planes."
+        methods = widget(
+            pn.widgets.CheckButtonGroup,
+            "chips",
+            options=options,
+            value=list(state.race or CHOSEN),
+            description=help,
+        )
+        help = f"All get the same effort, until they reach the target error or {RACE_SECONDS:g} s are spent in all."
+        start = button("Start the race", help, color="primary", width=130)
+        self.on(start, lambda _: state.start_race(methods.value), "clicks")
+        self._rates = Figure("race", studies.race({}, state.units), legend="bottom_right", columns=2)
+        self._costs = Figure("costs", studies.costs({}))
+        self._table = text(classes="across")
+        toolbar = box("box toolbar across", start, methods, row=True)
+        return box(
+            "study",
+            toolbar if self.live else box("across"),
+            card(
+                "The race",
+                "Each method's rate as effort grows, with its 95% band. They should meet.",
+                self._rates,
+            ),
+            card(
+                "The cost of 3%",
+                "Further left is cheaper. Hollow marks are not reached, but projected.",
+                self._costs,
+            ),
+            self._table,
+            styles={"--columns": "minmax(0, 3fr) minmax(0, 2fr)"},
+        )
+
+    def refresh(self, changed: set[str]) -> None:
+        racers = self.state.race or {}
+        self._rates.show(studies.race(racers, self.state.units))
+        self._costs.show(studies.costs(racers))
+        titles = (
+            "Method",
+            self.state.units.rate.label("Rate"),
+            "Force evaluations",
+            "Needed for 3%",
+            "Status",
+        )
+        header = "".join(f"<th>{title}</th>" for title in titles)
+        rows = "".join(self._row(method, racer) for method, racer in racers.items())
+        self._table.object = (
+            f'<div class="sheet"><table style="table-layout: fixed"><tr>{header}</tr>{rows}</table></div>'
+        )
+        set_hidden(self._table, not racers)
+
+    def _row(self, method: str, racer: Racer) -> str:
+        result = racer.result
+        needed, basis = studies.cost(racer)
+        swatch = f'<span class="swatch" style="background: {theme.method_style(method)[0]}"></span>'
+        cells = (
+            swatch + escape(theme.method_name(method)),
+            rate_text(result, self.state.units.rate),
+            number(result.force_evaluations, 2) if result.force_evaluations else "",
+            f"{number(needed, 2)} ({basis})" if needed else "",
+            escape(result.message if result.status == "failed" else STATUS[result.status]),
+        )
+        return (
+            f'<tr title="{escape(" ".join((result.message, *result.warnings)))}">'
+            + "".join(f"<td>{cell}</td>" for cell in cells)
+            + "</tr>"
+        )

@@ -1,0 +1,80 @@
+"""The chain moving in its well. The frames are sent once and played in the browser."""
+
+from __future__ import annotations
+
+import itertools
+from typing import Any
+
+import numpy as np
+from bokeh import models
+
+from explorer import theme
+from explorer.charts import landscapes
+from explorer.charts.drawing import thinned
+from explorer.charts.figure import Figure, set_data
+from explorer.live.state import State
+from explorer.views.parts import local_source, run_script
+
+_MAX_POSITIONS = 40_000
+
+_films = itertools.count()
+
+
+class Film:
+    """``slider`` and ``play`` are Bokeh widgets that take over from the page's Run and Pause."""
+
+    def __init__(
+        self, name: str, state: State, slider: Any = None, play: Any = None, cursor: Any = None
+    ) -> None:
+        self.figure = Figure(name, landscapes.well(state.settings, state.units), legend="top_center")
+        plot = self.figure.plot
+        beads, centre = local_source(f"{name}.beads"), local_source(columns="x")
+        plot.vspan("x", source=centre, line_color=theme.PLANE, line_width=1.5, line_dash="dashed")
+        plot.line(source=beads, color=theme.CHAIN, alpha=0.5, line_width=1.5)
+        self._dots = plot.scatter(
+            source=beads, color=theme.CHAIN, fill_alpha=0.65, line_color=theme.FREE_ENERGY
+        )
+        self.figure.add_legend("beads", self._dots)
+        self._frames: Any = None
+        self._film = models.ColumnDataSource({"x": np.empty(0, np.float32)}, name=f"{name} film")
+        self._facts = models.ColumnDataSource({"beads": [1], "duration": [0], "film": [-1]})
+        self._control = models.ColumnDataSource({"mode": [state.mode]})
+        sources = {
+            "film": self._film,
+            "facts": self._facts,
+            "control": self._control,
+            "well": self.figure.source("potential"),
+        }
+        arguments = sources | {
+            "beads": beads,
+            "centre": centre,
+            "slider": slider,
+            "play": play,
+            "cursor": cursor,
+        }
+        run_script(plot, theme.asset("player.js", "chain.js"), arguments, list(sources.values()))
+
+    def refresh(self, state: State, changed: set[str]) -> None:
+        """Play the replay's whole escape, or until there is one, the arrivals at its latest plane."""
+        units, beads = state.units, state.settings.chain.beads
+        if changed & {"settings", "dna"}:
+            self.figure.show(landscapes.well(state.settings, units))
+            self._dots.glyph.size = 13 if beads <= 4 else 10 if beads <= 32 else 8
+        set_data(self._control, {"mode": [state.mode]})
+        escape = escape_of(state)
+        frames = (
+            escape.configurations if escape else state.stages[-1].configurations if state.stages else None
+        )
+        if frames is self._frames and not changed & {"settings", "dna"}:
+            return
+        self._frames = frames
+        if frames is None:
+            frames = np.full((1, beads), state.settings.chain.bead_potential.wells.left)
+        frames = frames[thinned(len(frames), max(_MAX_POSITIONS // beads, 60))]
+        self._film.data = {"x": (frames * units.length.factor).astype(np.float32).ravel()}
+        duration = float(escape.times[-1] * units.time.factor) if escape else 0
+        self._facts.data = {"beads": [beads], "duration": [duration], "film": [next(_films)]}
+
+
+def escape_of(state: State) -> Any:
+    return state.stages[-1].escape if state.stages else None

@@ -1,0 +1,21 @@
+"""The energy along the minimum energy path, and the free energy."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from explorer.charts import landscapes
+from explorer.charts.figure import Figure
+from explorer.views.base import View
+from explorer.views.parts import card
+
+
+class LandscapeView(View):
+    shows = ("landscape", "dna")
+
+    def build(self) -> Any:
+        self._figure = Figure("landscape", landscapes.profile(None, self.state.units), columns=2)
+        return card("1 · The barrier", "From A to B. Long chains have a flat top.", self._figure)
+
+    def refresh(self, changed: set[str]) -> None:
+        self._figure.show(landscapes.profile(self.state.landscape, self.state.units))

@@ -1,0 +1,26 @@
+"""Why a request was refused, and what a run warns of."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import Any
+
+from explorer.views.base import View
+from explorer.views.parts import set_hidden, text
+
+
+class Notices(View):
+    shows = ("notice", "result")
+    height = None
+
+    def build(self) -> Any:
+        return text()
+
+    def refresh(self, changed: set[str]) -> None:
+        notice, result = self.state.notice, self.state.result
+        lines = [f'<div class="notice refusal" role="alert">{escape(notice)}</div>'] if notice else []
+        if result:
+            advice = [result.message] if result.status in ("budget", "bound", "failed") else []
+            lines += [f'<div class="notice">{escape(line)}</div>' for line in (*advice, *result.warnings)]
+        self.panel.object = "".join(lines)
+        set_hidden(self.panel, not lines)

@@ -1,0 +1,54 @@
+"""The link, the Python and the command that repeat the run."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import Any
+
+import panel as pn
+from bokeh import models
+
+from explorer.live import link
+from explorer.theme import asset
+from explorer.views.base import View
+from explorer.views.parts import box, heading, text
+
+_WAYS = {
+    "link": ("Link", "The page's address has every setting and the seed, so a link is a lesson."),
+    "Python": ("Python", "The same seed gives the same numbers, with any number of threads."),
+    "command": ("Command line", "The same run in a terminal."),
+}
+
+
+class ShareView(View):
+    shows = ("settings", "lesson", "dna")
+    height = None
+
+    def build(self) -> Any:
+        self._blocks, self._copies = {}, {}
+        parts = []
+        for name, words in _WAYS.items():
+            if name == "link" and not self.state.served:
+                continue
+            label = f"Copy the {name}"
+            copy = self._copies[name] = models.Button(
+                label=label,
+                stylesheets=[asset("widgets.css")],
+                width=150,
+                html_attributes={"title": "Put it on the clipboard"},
+            )
+            copy.js_on_click(models.CustomJS(args={"button": copy, "label": label}, code=asset("copy.js")))
+            self._blocks[name] = text()
+            parts += [box("line", text(heading(*words)), pn.pane.Bokeh(copy), row=True), self._blocks[name]]
+        return box("box", *parts)
+
+    def refresh(self, changed: set[str]) -> None:
+        settings = self.state.settings
+        codes = {
+            "link": link.query_of(self.state, tab=False),
+            "Python": link.python_code(settings),
+            "command": link.command_line(settings) or "# Download the run, and open it with engine.load.",
+        }
+        for name, block in self._blocks.items():
+            block.object = f"<pre>{escape(codes[name])}</pre>"
+            self._copies[name].tags = [codes[name]]

@@ -1,0 +1,44 @@
+"""Each method's own picture: stage probabilities, the escape curve, or κ(t)."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from explorer.charts import estimates
+from explorer.charts.drawing import Drawing
+from explorer.charts.figure import Figure
+from explorer.views.base import View
+from explorer.views.parts import card, retitle
+
+_STAGES = "3 · Stage probabilities", "The share that gets one plane further, with 95% bars."
+_ESCAPES = "3 · Escape curve", "The share of chains that has reached B, with its 95% band."
+_PLATEAU = "3 · κ(t) and its plateau", "Whole trajectories from λ₀: κ is where this levels off."
+
+
+class StagesView(View):
+    shows = ("settings", "result", "stages", "mode", "pinned", "dna")
+
+    def build(self) -> Any:
+        self._figure = Figure("stages", self._picture()[1])
+        return card(*_STAGES, self._figure)
+
+    def refresh(self, changed: set[str]) -> None:
+        words, drawing = self._picture()
+        retitle(self.panel, *words)
+        self._figure.show(drawing)
+
+    def _picture(self) -> tuple[tuple[str, str], Drawing]:
+        state = self.state
+        method = state.settings.method
+        if state.mode == "stepping":
+            return _STAGES, estimates.replayed_stages(state.stages)
+        if method == "direct" or method.endswith("vddc"):
+            return _ESCAPES if method == "direct" else _PLATEAU, estimates.curve(
+                state.result, state.units, method
+            )
+        drawing = estimates.stages(state.result, state.pinned)
+        return _STAGES, replace(drawing, note="TST alone runs no trials") if method in (
+            "tst",
+            "htst",
+        ) else drawing
