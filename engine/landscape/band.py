@@ -35,7 +35,9 @@ def respace(chain: Chain, images: np.ndarray, count: int, pinned: int = 0) -> tu
     images = np.sort(images, axis=0)
     lengths = np.linalg.norm(np.diff(images, axis=0), axis=1)
     rises = np.abs(np.diff(chain.energy(images)))
-    arc = np.concatenate([[0], np.cumsum(lengths / lengths.sum() + 0.4 * rises / rises.sum())])
+    arc = np.concatenate(
+        [[0], np.cumsum(lengths / lengths.sum() + min(0.4, 40 / count) * rises / rises.sum())]
+    )
     new = int(np.clip(round((count - 1) * arc[pinned] / arc[-1]), 2, count - 3)) if pinned else 0
     targets = np.append(
         np.linspace(0, arc[pinned], new + 1)[:-1], np.linspace(arc[pinned], arc[-1], count - new)
@@ -71,9 +73,7 @@ def relax(chain: Chain, images: np.ndarray, steps: int, tolerance: float, pinned
         # Moving an image turns its tangent, which pulls it back with this stiffness.
         turning = np.abs(along[moving]) / spacing[moving]
         diagonals = hessian.diagonal(chain, start) + (turning + damping[moving])[:, None]
-        free, response = hessian.solve(chain, diagonals, force, direction)
-        compliance = _dot(response, direction)
-        step = free - response * (_dot(free, direction) / compliance)[:, None]
+        step, compliance = _newton_step(chain, diagonals, force, direction)
         excess = np.maximum(
             np.abs(step).max(axis=1) / (0.1 * width), np.sqrt(_dot(step, step)) / spacing[moving]
         )
@@ -84,6 +84,10 @@ def relax(chain: Chain, images: np.ndarray, steps: int, tolerance: float, pinned
         reached = chain.energy(start + step)
         change = reached - energies[moving + 1] + 0.5 * turning * _dot(step, step)
         good = in_valley & (change < 1e-12 * np.abs(energies).max())
+        # An image that overtook its neighbour would be left to slide down to the well.
+        centres = images.sum(axis=1)
+        centres[moving[good] + 1] += step[good].sum(axis=1)
+        good &= (centres[moving] < centres[moving + 1]) & (centres[moving + 1] < centres[moving + 2])
         inner[moving[good]] += step[good]
         energies[moving[good] + 1] = reached[good]
         damping[moving] = np.where(
@@ -94,5 +98,42 @@ def relax(chain: Chain, images: np.ndarray, steps: int, tolerance: float, pinned
     return float(residuals.max())
 
 
+def descend(chain: Chain, saddle: np.ndarray, end: np.ndarray, stride: float, drop: float) -> np.ndarray:
+    """(P, N) images from ``saddle`` towards ``end``, as far as the way leads downhill.
+
+    An image's tangent depends only on its higher neighbour, so settling them in that order takes one sweep.
+    Steps are at most ``stride`` long, and fall by at most ``drop``.
+    """
+    width, typical_force = barrier_scales(chain)
+    forward = np.sign((end - saddle).sum())
+    direction = forward * np.abs(hessian.softest_modes(chain, saddle)[1][:, 0])
+    images, energies, slope = [saddle], [chain.energy(saddle)], 0.0
+    while True:
+        length = 1 / (1 / stride + max(slope, 0) / drop)
+        if np.linalg.norm(end - images[-1]) < 1.5 * length:
+            return np.array([*images, end])
+        image = images[-1] + length * direction
+        force = chain.force(image)
+        slope = force @ direction
+        diagonal = hessian.diagonal(chain, image) + max(slope, 0) / length + 1e-4 * typical_force / width
+        image += _newton_step(chain, diagonal, force, direction)[0]
+        link = image - images[-1]
+        energies.append(chain.energy(image))
+        # Ripples do not end the descent, but a real well does.
+        if energies[-1] > min(energies) + 0.3 * drop or forward * link.sum() < 0.1 * length:
+            return np.array(images[: np.argmin(energies) + 1])
+        images.append(image)
+        direction = link / np.linalg.norm(link)
+
+
+def _newton_step(
+    chain: Chain, diagonals: np.ndarray, force: np.ndarray, direction: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The (..., N) step at right angles to ``direction``, and the (...) compliance along that direction."""
+    free, response = hessian.solve(chain, diagonals, force, direction)
+    compliance = _dot(response, direction)
+    return free - response * (_dot(free, direction) / compliance)[..., None], compliance
+
+
 def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return np.einsum("ij,ij->i", first, second)
+    return np.vecdot(first, second)

@@ -23,6 +23,14 @@ def hessian_spectrum(chain: Chain, configuration: ArrayLike) -> np.ndarray:
     return eigvalsh_tridiagonal(diagonal(chain, positions), np.full(chain.beads - 1, -chain.spring))
 
 
+def softest_modes(chain: Chain, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The two lowest eigenvalues, and their (N, 2) eigenvectors."""
+    from scipy.linalg import eigh_tridiagonal
+
+    beside = np.full(chain.beads - 1, -chain.spring)
+    return eigh_tridiagonal(diagonal(chain, positions), beside, select="i", select_range=(0, 1))
+
+
 def is_collapsed(positions: np.ndarray) -> bool:
     """Whether all beads lie at one point."""
     return bool(positions.min() == positions.max())

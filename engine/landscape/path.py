@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.landscape import band
 from engine.landscape.hessian import hessian_spectrum
-from engine.landscape.route import Crossing, lowest_route, middle_of_highest
-from engine.landscape.saddle import Saddle, barrier_scales, energy_above_minimum, refine_saddle
+from engine.landscape.hops import middle_of_highest
+from engine.landscape.route import Crossing, lowest_route
+from engine.landscape.saddle import (
+    Saddle,
+    energy_above_minimum,
+    highest_saddle,
+    refine_saddle,
+)
 from engine.model.chain import Chain
 
 __all__ = ["Path", "hessian_spectrum", "minimum_energy_path"]
 
 _TOLERANCE = 1e-4
-_MIN_IMAGES = 81
-_MAX_POSITIONS = 400_000
+_MAX_POSITIONS = 150_000
+_MAX_COPIES = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,40 +47,119 @@ class Path:
 def minimum_energy_path(chain: Chain) -> Path:
     """The path over the lowest saddle. Raises NoEstimate if its top is not a saddle of index one."""
     route = lowest_route(chain)
-    images = np.concatenate([_first_guess(chain, crossing) for crossing in route])
-    strides = np.abs(np.diff(images, axis=0)).max(axis=1).sum() / barrier_scales(chain)[0]
-    count = min(max(_MIN_IMAGES + 12 * len(route), math.ceil(8 * strides)), _MAX_POSITIONS // chain.beads)
-    for _ in range(6):
-        images, _ = band.respace(chain, images, count)
-        band.relax(chain, images, 2, 1e3 * _TOLERANCE)
-
-    saddle, top = _climb(chain, images)
-    for steps in (2, 4, 60, 60, 60):
-        images, top = band.respace(chain, images, count, top)
-        images[top] = saddle.configuration
-        residual = band.relax(chain, images, steps, _TOLERANCE, top)
-        energies = energy_above_minimum(chain, images)
-        if energies.max() > saddle.energy * (1 + 1e-7):
-            saddle, top = _climb(chain, images)
-        elif residual < _TOLERANCE:
-            break
-    arrays = images, images.mean(axis=1), energy_above_minimum(chain, images)
+    legs = [_leg(chain, crossing, 21 + 60 // len(route)) for crossing in route]
+    images = np.concatenate([legs[0].images[:1], *(leg.images[1:] for leg in legs)])
+    centres, order = np.unique(images.mean(axis=1), return_index=True)
+    images = images[order]
+    arrays = images, centres, energy_above_minimum(chain, images)
     for array in arrays:
         array.setflags(write=False)
-    return Path(*arrays, saddle, residual)
+    saddle = max((leg.saddle for leg in legs), key=lambda saddle: saddle.energy)
+    return Path(*arrays, saddle, max(leg.residual for leg in legs))
 
 
-def _climb(chain: Chain, images: np.ndarray) -> tuple[Saddle, int]:
-    """Let the highest image climb to the saddle, in place."""
-    top = 1 + middle_of_highest(energy_above_minimum(chain, images[1:-1]))
+class _Leg(NamedTuple):
+    images: np.ndarray
+    saddle: Saddle
+    residual: float
+
+
+def _leg(chain: Chain, crossing: Crossing, least: int) -> _Leg:
+    """The path between two neighbouring minima, in ``least`` images or more."""
+    core = crossing.start + (crossing.end - crossing.start) * np.array([1e-3, 1 - 1e-3])
+    enough = math.ceil(2.3 * np.ptp(np.interp(core, crossing.positions, crossing.offsets))) + 16
+    if chain.beads > enough and not crossing.rigid:
+        return _lengthened(chain, _leg(replace(chain, beads=enough), crossing, least))
+    potential = chain.bead_potential
+    x = np.linspace(crossing.start, crossing.end, 400)
+    # A bead on weak springs feels every bump, and moves under half of one from an image to the next.
+    sharpness = math.sqrt(
+        max(-potential.curvature(x).min() - 2 * chain.spring, 0) / np.ptp(potential.energy(x))
+    )
+    detail = 1 / max(2 * sharpness, 8 / (crossing.end - crossing.start))
+    images = _first_guess(chain, crossing, detail)
+    travel = np.abs(np.diff(images, axis=0)).max(axis=1).sum()
+    return _relaxed(chain, images, min(max(least, math.ceil(travel / detail)), _MAX_POSITIONS // chain.beads))
+
+
+def _lengthened(chain: Chain, short: _Leg) -> _Leg:
+    """A shorter chain's path for the whole chain. Far from both ends, the kink only repeats itself."""
+    images = short.images
+    extra = chain.beads - images.shape[1]
+    passed = (images - images[0]).sum(axis=1) / (images[-1, 0] - images[0, 0])
+    middle = int(np.searchsorted(passed, passed[-1] / 2))
+    period = images[middle : np.searchsorted(passed, passed[middle] + 0.99)]
+    stride = math.ceil(extra * min(len(period), 2) / _MAX_COPIES)
+    if len(period) > 2:
+        energies = chain.energy(period)
+        period = period[np.unique([energies.argmin(), energies.argmax()])]
+
+    def padded(part: np.ndarray, ahead: int) -> np.ndarray:
+        return np.pad(part, ((0, 0), (extra - ahead, ahead)), mode="edge")
+
+    copies = [padded(period, ahead) for ahead in range(0, extra, stride)]
+    images = np.concatenate([padded(images[:middle], 0), *copies, padded(images[middle:], extra)])
+    top = middle_of_highest(energy_above_minimum(chain, images))
     saddle = refine_saddle(chain, images[top])
-    # On a flat top the image can climb past its neighbours. It takes the place of the one it comes to.
-    top = 1 + int(np.argmin(np.linalg.norm(images[1:-1] - saddle.configuration, axis=1)))
     images[top] = saddle.configuration
-    return saddle, top
+    return _Leg(images, saddle, short.residual)
 
 
-def _first_guess(chain: Chain, crossing: Crossing) -> np.ndarray:
+def _relaxed(chain: Chain, images: np.ndarray, count: int) -> _Leg:
+    """The converged band, from a first guess."""
+    for _ in range(3):
+        images, _ = band.respace(chain, images, count)
+        band.relax(chain, images, 2, 1e2 * _TOLERANCE)
+
+    saddle = _climb(chain, images)
+    images, top = _hang_from(chain, images, saddle)
+    for _ in range(10):
+        residual = band.relax(chain, images, 20, _TOLERANCE, top)
+        outdone = energy_above_minimum(chain, images).max() > saddle.energy + 1e-7 * abs(saddle.energy)
+        if outdone and (rival := _climb(chain, images)).energy > saddle.energy + 1e-9 * abs(saddle.energy):
+            saddle = rival
+            images, top = _hang_from(chain, images, saddle)
+        elif residual < _TOLERANCE:
+            return _Leg(images, saddle, residual)
+        elif residual > 0.05:
+            images, top = band.respace(chain, images, count, top)
+            images[top] = saddle.configuration
+    return _Leg(images, saddle, band.relax(chain, images, 40, _TOLERANCE, top))
+
+
+def _climb(chain: Chain, images: np.ndarray) -> Saddle:
+    """Let the highest image climb. Where the top is rippled, so do its closest rivals."""
+    energies = energy_above_minimum(chain, images)
+    inner = energies[1:-1]
+    starts = [middle_of_highest(inner)]
+    bend = 2 * inner - energies[:-2] - energies[2:]
+    peaks = np.flatnonzero(
+        (inner > energies[:-2]) & (inner > energies[2:]) & (bend > 1e-7 * np.ptp(energies))
+    )
+    # A parabola through a peak and its neighbours rises at most an eighth of their bend above it.
+    hopes = inner[peaks] + bend[peaks] / 4
+    starts += [peaks[i] for i in np.argsort(-hopes)[:6] if hopes[i] > inner.max() and peaks[i] != starts[0]]
+    return highest_saddle(chain, [images[1 + start] for start in starts])
+
+
+def _hang_from(chain: Chain, images: np.ndarray, saddle: Saddle) -> tuple[np.ndarray, int]:
+    """The band with the saddle in it and the slopes on both sides settled, and the saddle's index."""
+    if saddle.count == 1 and not np.ptp(images, axis=1).any():
+        top = 1 + int(np.argmin(np.abs(images[1:-1, 0] - saddle.configuration[0])))
+        images[top] = saddle.configuration
+        return images, top
+    stride = 1.4 * np.linalg.norm(np.diff(images, axis=0), axis=1).mean()
+    energies = chain.energy(images)
+    drop = max(3.5 * np.abs(np.diff(energies)).mean(), 0.07 * np.ptp(energies))
+    back = band.descend(chain, saddle.configuration, images[0], stride, drop)[::-1]
+    forth = band.descend(chain, saddle.configuration, images[-1], stride, drop)
+    centres = images.mean(axis=1)
+    before = np.minimum(images[centres < back[0].mean()], back[0])
+    after = np.maximum(images[centres > forth[-1].mean()], forth[-1])
+    return np.concatenate([before, back, forth[1:], after]), len(before) + len(back) - 1
+
+
+def _first_guess(chain: Chain, crossing: Crossing, detail: float) -> np.ndarray:
     """(P, N) images in which one end leads. A straight line would stay on the ridge of collapsed chains."""
     ones = np.ones(chain.beads)
     approach = np.linspace(crossing.start, crossing.positions[0], 24)[:, None] * ones
@@ -81,7 +167,7 @@ def _first_guess(chain: Chain, crossing: Crossing) -> np.ndarray:
     if crossing.rigid:
         return np.concatenate([approach, departure])
     steepest = (np.diff(crossing.positions) / np.diff(crossing.offsets)).max()
-    travel = (chain.beads + crossing.offsets[-1]) * steepest / (crossing.end - crossing.start)
-    count = min(60 + math.ceil(10 * travel), 2 * _MAX_POSITIONS // chain.beads)
+    travel = (chain.beads + crossing.offsets[-1]) * steepest
+    count = min(60 + math.ceil(1.25 * travel / detail), 2 * _MAX_POSITIONS // chain.beads)
     kinks = crossing.shape(chain.beads, np.linspace(chain.beads, -crossing.offsets[-1], count))
     return np.concatenate([approach, kinks, departure])

@@ -10,7 +10,8 @@ import numpy as np
 
 from engine.errors import NoEstimate
 from engine.landscape import hessian
-from engine.landscape.route import grainy_guess, is_grainy, lowest_route
+from engine.landscape.hops import highest_hop
+from engine.landscape.route import Crossing, lowest_route
 from engine.model.chain import Chain
 from engine.model.potentials.extrema import sign_change
 
@@ -46,16 +47,32 @@ def find_saddle(chain: Chain) -> Saddle:
     # The estimates are good to about a percent, so near ties are settled by the real saddles.
     margin = 0.02 * abs(highest - chain.beads * float(chain.bead_potential.energy(route[0].start)))
     contenders = [crossing for crossing in route if crossing.energy >= highest - margin]
-    guesses = [crossing.shape(chain.beads, crossing.saddle_shift) for crossing in contenders]
-    if any(is_grainy(chain, crossing) and not crossing.rigid for crossing in contenders):
-        guesses.append(grainy_guess(chain))
+    return max((_saddle_of(chain, crossing) for crossing in contenders), key=lambda saddle: saddle.energy)
+
+
+def _saddle_of(chain: Chain, crossing: Crossing) -> Saddle:
+    smooth = crossing.shape(chain.beads, crossing.saddle_shift)
+    sharpest = -chain.bead_potential.curvature(crossing.positions).min()
+    if crossing.rigid or chain.spring > 4 * sharpest:
+        return refine_saddle(chain, smooth)
+    hopping = highest_hop(chain, crossing)
+    if chain.spring < 0.1 * sharpest:
+        with suppress(NoEstimate):
+            return refine_saddle(chain, hopping)
+    # In between, both lead to saddles on the same way, which differ by where the kink sits among the beads.
+    return highest_saddle(chain, [smooth, hopping])
+
+
+def highest_saddle(chain: Chain, guesses: list[np.ndarray]) -> Saddle:
+    """The highest of the saddles beside the guesses; the first, among equals."""
     saddles = []
     for guess in guesses:
         with suppress(NoEstimate):
             saddles.append(refine_saddle(chain, guess))
     if not saddles:
         raise NoEstimate("No saddle of index one was found. If the potential is noisy, smooth it.")
-    return max(saddles, key=lambda saddle: saddle.energy)
+    highest = max(saddle.energy for saddle in saddles)
+    return next(saddle for saddle in saddles if saddle.energy >= highest - 1e-11 * abs(highest))
 
 
 def energy_above_minimum(chain: Chain, positions: np.ndarray) -> np.ndarray:
@@ -73,17 +90,14 @@ def barrier_scales(chain: Chain) -> tuple[float, float]:
 
 def refine_saddle(chain: Chain, guess: np.ndarray) -> Saddle:
     """Climb from ``guess`` along the softest mode and descend along all others, by Newton-Raphson steps."""
-    from scipy.linalg import eigh_tridiagonal
-
     width, typical_force = barrier_scales(chain)
     zero = _ZERO_CURVATURE * typical_force / width
-    beside = np.full(chain.beads - 1, -chain.spring)
     positions, reach, previous = np.array(guess, dtype=float), 0.05 * width, np.zeros(chain.beads)
     for _ in range(_MAX_STEPS):
         if np.ptp(positions) < 1e-6 * width and (saddle := _collapsed_saddle(chain, positions[0], zero)):
             return saddle
         force, diagonal = chain.force(positions), hessian.diagonal(chain, positions)
-        values, modes = eigh_tridiagonal(diagonal, beside, select="i", select_range=(0, 1))
+        values, modes = hessian.softest_modes(chain, positions)
         rounding = 4e-16 * np.abs(positions).max() * np.abs(diagonal).max()
         index_one = values[0] < zero and values[1] > -zero
         if index_one and np.abs(force).max() < 1e-10 * typical_force + 4 * rounding:
@@ -103,7 +117,8 @@ def refine_saddle(chain: Chain, guess: np.ndarray) -> Saddle:
             # On a ridge symmetry can leave no force to fall off with.
             step += np.copysign(reach, step @ modes[:, 1]) * modes[:, 1]
         length = np.abs(step).max()
-        reach = 0.5 * reach if step @ previous < 0 else min(1.3 * reach, 0.05 * width)
+        overshot = step @ previous < 0 and min(length, np.abs(previous).max()) > 0.1 * reach
+        reach = 0.5 * reach if overshot else min(1.3 * reach, 0.05 * width)
         previous = step * min(1, reach / length) if length else step
         positions = positions + previous
     raise NoEstimate("The saddle search did not converge. If the potential is noisy, smooth it.")
@@ -114,10 +129,17 @@ def _collapsed_saddle(chain: Chain, near: float, zero: float) -> Saddle | None:
     potential = chain.bead_potential
     wells = potential.wells
     width, typical_force = barrier_scales(chain)
-    if abs(near - wells.top) < 2e-3 * width:
-        near = wells.top
-    elif abs(potential.force(near)) > 1e-10 * typical_force:
-        near = sign_change(lambda x: -potential.force(x), near - 2e-3 * width, near + 2e-3 * width)
+    if abs(force := potential.force(near)) > 1e-10 * typical_force:
+        uphill = -np.sign(force)
+        x = near + uphill * width * np.linspace(0, 1, 1025)
+        beyond = max(int(np.argmax(uphill * potential.force(x) >= 0)), 1)
+        near = uphill * sign_change(
+            lambda x: -uphill * potential.force(uphill * x), *uphill * x[[beyond - 1, beyond]]
+        )
+    if abs(potential.energy(near) - potential.energy(wells.top)) < 1e-12 * typical_force * width:
+        near = (
+            wells.top if potential.curvature(near) > -zero or abs(near - wells.top) < 1e-3 * width else near
+        )
     positions = np.full(chain.beads, near)
     values = hessian.hessian_spectrum(chain, positions)[:2]
     if chain.beads > 1 and values[1] < -zero:
