@@ -61,20 +61,23 @@ def draw_bead(
     uniforms: np.ndarray,
 ) -> None:
     """For each sample, replace ``sites`` by a draw of the next bead's site and take that off ``sums``."""
+    # A loop of its own, free of unpredictable branches, lets the cache misses of many samples overlap.
     for sample in range(len(sums)):
         row, neighbour = sums[sample] - first_sum, sites[sample]
-        low, high = max(0, neighbour - reach), min(table.shape[1], neighbour + reach + 1)
         total = 0.0
-        for other in range(np.uint64(low), np.uint64(high)):
+        for other in range(
+            np.uint64(max(0, neighbour - reach)), np.uint64(min(len(bonds), neighbour + reach + 1))
+        ):
             total += table[row, other] * bonds[neighbour, other]
+        uniforms[sample] *= total
+    for sample in range(len(sums)):
+        row, neighbour, left = sums[sample] - first_sum, sites[sample], uniforms[sample]
         # The search goes outwards from the neighbour's site, where nearly all the weight is.
-        left, drawn = uniforms[sample] * total, neighbour
         for turn in range(2 * reach + 1):
             site = neighbour + ((turn >> 1) ^ -(turn & 1))  # 0, -1, 1, -2, 2, ...
-            if low <= site < high and table[row, site] > 0:
+            if 0 <= site < len(bonds) and table[row, site] > 0:
                 left -= table[row, site] * bonds[neighbour, site]
-                drawn = site
+                sites[sample] = site
                 if left <= 0:
                     break
-        sites[sample] = drawn
-        sums[sample] -= drawn
+        sums[sample] -= sites[sample]

@@ -23,7 +23,7 @@ from engine.methods.statistics import NONE_SEEN_LIMIT, Ratio, Tally, moments
 from engine.model.parameters import MAX_PLANES
 
 _SUCCESSES_IN_FIRST_BATCH = 64
-_MOST_BEADS = 1.2e7  # In one stage of one batch: 100 MB of walkers.
+_MOST_BEADS = 3e6  # In one stage of one batch. A lucky family could otherwise fill the memory and the budget.
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Stage:
     """Each trial's index among the roots."""
     succeeded: np.ndarray
     weight: float = 1.0
-    """Above 1 once the population had to be thinned to fit in memory."""
+    """Above 1 once the population had to be thinned."""
     starts: Walkers | None = None
 
 
@@ -167,7 +167,7 @@ class StagedMethod(Method):
             elif (
                 successes < 8
                 and trials < 64 * self.pilot_trials
-                and trials * self.system.beads < _MOST_BEADS / 16
+                and trials * self.system.beads < _MOST_BEADS / 4
             ):
                 trials *= 4
             else:
