@@ -32,7 +32,7 @@ def respace(chain: Chain, images: np.ndarray, count: int, pinned: int = 0) -> tu
     The springs are stiffer where the energy changes fast, which puts more images on the flanks.
     """
     # Along the true path every bead only moves forward, so sorting undoes loops and nothing else.
-    images = np.sort(images, axis=0)
+    images = np.sort(np.clip(images, images[0], images[-1]), axis=0)
     lengths = np.linalg.norm(np.diff(images, axis=0), axis=1)
     rises = np.abs(np.diff(chain.energy(images)))
     arc = np.concatenate(
@@ -117,6 +117,7 @@ def descend(chain: Chain, saddle: np.ndarray, end: np.ndarray, stride: float, dr
         slope = force @ direction
         diagonal = hessian.diagonal(chain, image) + max(slope, 0) / length + 1e-4 * typical_force / width
         image += _newton_step(chain, diagonal, force, direction)[0]
+        image = np.minimum(image, end) if forward > 0 else np.maximum(image, end)
         link = image - images[-1]
         energies.append(chain.energy(image))
         # Ripples do not end the descent, but a real well does.

@@ -16,12 +16,9 @@ import numpy as np
 from engine.errors import NoEstimate
 from engine.landscape.hessian import hessian_spectrum
 from engine.landscape.route import lowest_route
-from engine.landscape.saddle import Saddle, barrier_scales, find_saddle
+from engine.landscape.saddle import Saddle, barrier_scales, find_saddle, is_flat
 from engine.model.chain import Chain
 from engine.model.settings import Settings, as_settings
-
-_FLAT = 0.02
-"""A curvature under this, in units of height over width squared, counts as none. The quartic's top has 16."""
 
 
 @dataclass(frozen=True)
@@ -87,11 +84,9 @@ def quartic_width(quadratic: float, quartic: float, temperature: float) -> float
 
 
 def _why_undefined(chain: Chain, saddle: Saddle, well: np.ndarray, spectrum: np.ndarray) -> str:
-    width, typical_force = barrier_scales(chain)
-    flat = _FLAT * typical_force / width
-    if well[0] < flat:
+    if is_flat(chain, well[0]):
         return "The bottom of the first well is flat: it has no curvature to give a frequency."
-    if saddle.count == 1 and spectrum[0] > -flat:
+    if saddle.count == 1 and is_flat(chain, -spectrum[0]):
         return "The top of the barrier is flat: it has no curvature, and so no saddle point to expand about."
     if (spectrum[2:] <= 0).any():
         return "The saddle has several directions without curvature."

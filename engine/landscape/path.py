@@ -10,18 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.landscape import band
-from engine.landscape.hessian import hessian_spectrum
 from engine.landscape.hops import middle_of_highest
 from engine.landscape.route import Crossing, lowest_route
-from engine.landscape.saddle import (
-    Saddle,
-    energy_above_minimum,
-    highest_saddle,
-    refine_saddle,
-)
+from engine.landscape.saddle import Saddle, energy_above_minimum, highest_saddle, refine_saddle
 from engine.model.chain import Chain
-
-__all__ = ["Path", "hessian_spectrum", "minimum_energy_path"]
 
 _TOLERANCE = 1e-4
 _MAX_POSITIONS = 150_000
@@ -136,7 +128,7 @@ def _climb(chain: Chain, images: np.ndarray) -> Saddle:
     peaks = np.flatnonzero(
         (inner > energies[:-2]) & (inner > energies[2:]) & (bend > 1e-7 * np.ptp(energies))
     )
-    # A parabola through a peak and its neighbours rises at most an eighth of their bend above it.
+    # A parabola through a peak and its neighbours rises under an eighth of their bend above it. Allow twice that.
     hopes = inner[peaks] + bend[peaks] / 4
     starts += [peaks[i] for i in np.argsort(-hopes)[:6] if hopes[i] > inner.max() and peaks[i] != starts[0]]
     return highest_saddle(chain, [images[1 + start] for start in starts])

@@ -15,7 +15,7 @@ from engine.landscape.route import Crossing, lowest_route
 from engine.model.chain import Chain
 from engine.model.potentials.extrema import sign_change
 
-_MAX_STEPS = 200
+_MAX_STEPS = 400
 _ZERO_CURVATURE = 1e-8
 """In units of the barrier's height over its width squared."""
 
@@ -56,7 +56,7 @@ def _saddle_of(chain: Chain, crossing: Crossing) -> Saddle:
     if crossing.rigid or chain.spring > 4 * sharpest:
         return refine_saddle(chain, smooth)
     hopping = highest_hop(chain, crossing)
-    if chain.spring < 0.1 * sharpest:
+    if chain.spring < 0.2 * sharpest:
         with suppress(NoEstimate):
             return refine_saddle(chain, hopping)
     # In between, both lead to saddles on the same way, which differ by where the kink sits among the beads.
@@ -88,6 +88,12 @@ def barrier_scales(chain: Chain) -> tuple[float, float]:
     return width, float(np.ptp(potential.energy([wells.left, wells.top, wells.right]))) / width
 
 
+def is_flat(chain: Chain, curvature: float | np.ndarray) -> bool:
+    """Whether ``curvature`` is as good as none: under a 1000th of that of a quartic barrier of this size."""
+    width, typical_force = barrier_scales(chain)
+    return bool(curvature < 0.016 * typical_force / width)
+
+
 def refine_saddle(chain: Chain, guess: np.ndarray) -> Saddle:
     """Climb from ``guess`` along the softest mode and descend along all others, by Newton-Raphson steps."""
     width, typical_force = barrier_scales(chain)
@@ -99,28 +105,33 @@ def refine_saddle(chain: Chain, guess: np.ndarray) -> Saddle:
         force, diagonal = chain.force(positions), hessian.diagonal(chain, positions)
         values, modes = hessian.softest_modes(chain, positions)
         rounding = 4e-16 * np.abs(positions).max() * np.abs(diagonal).max()
-        index_one = values[0] < zero and values[1] > -zero
-        if index_one and np.abs(force).max() < 1e-10 * typical_force + 4 * rounding:
-            return _saddle(chain, positions, values)
-
+        tolerance = 1e-10 * typical_force + 4 * rounding
         along = force @ modes[:, 0]
         across = force - along * modes[:, 0]
+        # A kink on a level top can rest anywhere: a trace of a slope is not worth a walk to the chain's end.
+        if abs(along) < tolerance + 1e-7 * typical_force * (abs(values[0]) < 100 * zero):
+            along = 0.0
+        if values[0] < zero and values[1] > -zero and not along and np.abs(across).max() < tolerance:
+            return _saddle(chain, positions, values)
+
         step = hessian.solve(chain, diagonal + max(-2 * values[1], 0) + zero, across)[0]
         step -= (step @ modes[:, 0]) * modes[:, 0]
-        # On a flat top the force along the mode means little until the other modes have settled.
-        unsettled = np.abs(across).max() / width
-        uphill = -along / max(abs(values[0]), unsettled, 1e-3 * zero)
-        if values[0] > zero + 30 * unsettled:
-            uphill = np.copysign(max(abs(uphill), 0.2 * reach), uphill)
+        # On a flat top the force along the mode means nothing until the other modes have settled.
+        unsettled = np.abs(across).max()
+        settled = unsettled < max(abs(along), abs(values[0]) * width)
+        uphill = -along / max(abs(values[0]), 1e-3 * zero) * settled
+        if values[0] > zero + 30 * unsettled / width:
+            uphill = np.copysign(max(abs(uphill), 0.5 * reach), -force @ modes[:, 0])
         step += uphill * modes[:, 0]
         if values[1] < -zero:
             # On a ridge symmetry can leave no force to fall off with.
             step += np.copysign(reach, step @ modes[:, 1]) * modes[:, 1]
         length = np.abs(step).max()
-        overshot = step @ previous < 0 and min(length, np.abs(previous).max()) > 0.1 * reach
-        reach = 0.5 * reach if overshot else min(1.3 * reach, 0.05 * width)
-        previous = step * min(1, reach / length) if length else step
-        positions = positions + previous
+        positions = positions + step * reach / max(length, reach)
+        if length > 0.2 * reach:
+            # A long step that undoes the one before has jumped over the saddle.
+            reach = 0.5 * reach if step @ previous < 0 else min(1.3 * reach, 0.05 * width)
+            previous = step
     raise NoEstimate("The saddle search did not converge. If the potential is noisy, smooth it.")
 
 
@@ -136,10 +147,10 @@ def _collapsed_saddle(chain: Chain, near: float, zero: float) -> Saddle | None:
         near = uphill * sign_change(
             lambda x: -uphill * potential.force(uphill * x), *uphill * x[[beyond - 1, beyond]]
         )
-    if abs(potential.energy(near) - potential.energy(wells.top)) < 1e-12 * typical_force * width:
-        near = (
-            wells.top if potential.curvature(near) > -zero or abs(near - wells.top) < 1e-3 * width else near
-        )
+    # Every point of a plateau is a saddle, and a spline adds ripples there. Its middle stands for them all.
+    level = abs(potential.energy(near) - potential.energy(wells.top)) < 1e-4 * typical_force * width
+    if abs(near - wells.top) < 1e-6 * width or (level and is_flat(chain, -potential.curvature(wells.top))):
+        near = wells.top
     positions = np.full(chain.beads, near)
     values = hessian.hessian_spectrum(chain, positions)[:2]
     if chain.beads > 1 and values[1] < -zero:

@@ -19,9 +19,9 @@ _MARKS = (
 _PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"\x89HDF", b"\x89PNG", b"\x93NUMPY", b"%PDF")
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _MAX_LINE = 5000
-_COMMENT = re.compile(r"""["']?(#|@|%|!|//|&)""")
+_COMMENT = re.compile(r"""["']?(#(?!N/A|NUM!|DIV/0!|VALUE!|\s*[,;])|@|%|!|//|&)""")
 _TRAILING_COMMENT = re.compile(r"\s(#|!|//)(?!N/A|NUM!|DIV/0!|VALUE!).*")
-_INVISIBLE = str.maketrans("−–", "--", "\ufeff\u200b\u200e\u200f\x1a")
+_LOOKALIKES = str.maketrans("−–－＋．０１２３４５６７８９", "---+.0123456789", "\ufeff\u200b\u200e\u200f\x1a")
 _NO_VALUE = re.compile(
     r"[-+]?(inf(inity)?|∞|nan(\(ind\))?|1\.#(inf|ind|qnan)0*)|n/?a|#n/a|#num!|#div/0!|#value!|null|none|\*+|-*|—",
     re.IGNORECASE,
@@ -48,8 +48,8 @@ class Row:
 def read_rows(content: bytes, max_rows: int) -> tuple[list[Row], list[tuple[int, str]], str]:
     """The rows that hold something, the comments with their line numbers, and the separator."""
     lines, comments = [], []
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", _decode(content).translate(_INVISIBLE)), 1):
-        if _COMMENT.match(line.lstrip()) and not re.match(r"#\s*[,;]", line):
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", _decode(content).translate(_LOOKALIKES)), 1):
+        if _COMMENT.match(line.lstrip()):
             comments.append((number, line.strip()[:_MAX_LINE]))
         elif len(line) > _MAX_LINE:
             raise InputError(

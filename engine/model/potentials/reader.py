@@ -17,6 +17,7 @@ from engine.model.potentials.columns import infer_columns, named_columns
 from engine.model.potentials.table import MAX_POINTS, Table, clean_points
 
 MAX_BYTES = 4_000_000
+_UNIT = re.compile(r"-*|[(\[].*[)\]]|nm|Å|eV|kT|k\w+/mol")
 
 
 def read_potential(
@@ -82,14 +83,12 @@ def _points(content: bytes, columns: Any) -> tuple[np.ndarray, np.ndarray, tuple
     points = []
     for row in rows:
         x, v = _cell(row, x_column), _cell(row, v_column)
-        inside = data[0].line <= row.line <= data[-1].line
-        # Skip titles and footers, which do not fit the layout, and a header that comes again.
-        if not inside and (x is None or math.isnan(x) or len(row.cells) != count):
+        if _is_title(row, x_column, v_column, count) and not data[0].line <= row.line <= data[-1].line:
             continue
         if not row.finite and any(row.cells == title.cells for title in above):
             continue
-        if x is None or v is None:
-            text = row.cells[x_column if x is None else v_column]
+        if x is None or math.isnan(x) or v is None:
+            text = row.cells[v_column] if v is None else "".join(row.cells[x_column : x_column + 1])
             raise InputError(
                 f"Line {row.line}: {text[:40]!r} is not a number. Correct it, or start the line with # to "
                 "skip it."
@@ -127,6 +126,15 @@ def _is_data(row: Row, numeric: list[int]) -> bool:
     return row.finite > 0 and len(readable) >= 2 and None not in cells[:2]
 
 
+def _is_title(row: Row, x_column: int, v_column: int, count: int) -> bool:
+    """Whether a line above or below the data is a title or a footer, and not a point with a typing error."""
+    if len(row.cells) != count:
+        return True
+    x, v = row.numbers[x_column], row.numbers[v_column]
+    has_x, has_v = (number is not None and not math.isnan(number) for number in (x, v))
+    return not has_x and not (has_v and re.search(r"[0-9][.,][0-9]", row.cells[x_column]))
+
+
 def _header(
     above: list[Row], comments: list[tuple[int, str]], separator: str, count: int, columns: Any
 ) -> tuple[list[str], tuple[str, ...]]:
@@ -142,10 +150,22 @@ def _header(
 
     candidates = [(row.line, row.cells) for row in above]
     candidates += [(line, split(comment.lstrip("#%!/ \t"), separator)) for line, comment in comments]
-    fitting = [cells for _, cells in sorted(candidates) if len(cells) == count and sum(map(bool, cells)) > 1]
-    if len(fitting) > 1 and all(re.fullmatch(r"|[(\[].*[)\]]|nm|Å|eV|kT|k\w+/mol", c) for c in fitting[-1]):
-        return [f"{name} ({unit})" for name, unit in zip(*fitting[-2:], strict=True)], ()
-    return (fitting[-1] if fitting else []), ()
+    # A header can take two lines, with the units in the second. Rows of settings hold numbers.
+    headers = [
+        (line, cells) for line, cells in sorted(candidates) if len(cells) == count and _are_names(cells)
+    ]
+    if (
+        len(headers) > 1
+        and headers[-1][0] == headers[-2][0] + 1
+        and all(map(_UNIT.fullmatch, headers[-1][1]))
+    ):
+        return [f"{name} ({unit})" for name, unit in zip(headers[-2][1], headers[-1][1], strict=True)], ()
+    return (headers[-1][1] if headers else []), ()
+
+
+def _are_names(cells: list[str]) -> bool:
+    words = sum(bool(re.match(r"[(\[]?[^\W\d]", cell)) for cell in cells)
+    return words > 1 and not any(re.fullmatch(r"-?[0-9]+[.,][0-9]+", cell) for cell in cells)
 
 
 def _plumed_header(names: list[str], text: str, columns: Any) -> tuple[list[str], tuple[str, ...]]:

@@ -147,10 +147,10 @@ def locate(potential: Potential, left: Hint, right: Hint) -> Wells:
     halts = indices[(depths > 0.25 * height) & (x[indices] > top) & (indices < len(x) - 2)]
     if halts.size:
         last_top = _summit(potential, x[halts[-1] :], v[halts[-1] :], height)
-    # State B lies half way from the last barrier to the well, and that must be off a plateau.
+    # State B lies half way from the last barrier to the well, and that must be a quarter down the slope.
     drops = (potential.energy(last_top) - v) / (potential.energy(last_top) - v[-1])
-    if np.interp(0.5 * (last_top + last), x, drops) < 0.25:
-        last_top = float(x[np.flatnonzero(drops < 0.05)[-1]])
+    shoulder = float(x[np.flatnonzero(drops < 0.25)[-1]])
+    last_top = max(last_top, 2 * shoulder - last)
 
     centre, width = 0.5 * (first + last), last - first
     offsets = np.linspace(0, 2 * width, 1001)
