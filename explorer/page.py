@@ -11,14 +11,14 @@ from explorer import theme
 from explorer.lessons import LESSONS
 from explorer.live import link
 from explorer.live.state import State
-from explorer.views import TABS, Controls, Headline, LessonView, VIEWS
+from explorer.views import TABS, VIEWS, Controls, Headline, LessonView
 from explorer.views.base import View
 from explorer.views.notices import Notices
-from explorer.views.parts import box, set_hidden, text, widget
+from explorer.views.parts import Text, box, set_hidden, widget
 
 _BRAND = (
     '<h1><svg width="30" height="16" viewBox="0 0 30 16" fill="none" stroke-width="2.4" stroke-linecap="round">'
-    '<path d="M1.500 14C7 14 5 2 11 2h8c6 0 4 12 9.500 12"/></svg>flatbarrier</h1>'
+    '<path d="M1.5 14C7 14 5 2 11 2h8c6 0 4 12 9.5 12"/></svg>flatbarrier</h1>'
 )
 
 
@@ -29,9 +29,9 @@ class Page(View):
         state = self.state
         self._tabs: dict[str, tuple[Any, list[View]]] = {}
         self._main = box("main", self.part(LessonView), self.part(Headline), self.part(Notices))
-        brand = text(_BRAND, "centred", sizing_mode=None, width=230)
+        brand = Text(_BRAND, "centred brand", width=230)
         if not self.live:
-            return box("page still", box("bar", brand, row=True), self._main)
+            return self._still(brand)
         names = {name.capitalize(): name for name in TABS}
         self._tab = widget(pn.widgets.RadioButtonGroup, "tabs", options=names, sizing_mode=None)
         self.on(self._tab, lambda tab: state.param.update(tab=tab))
@@ -40,7 +40,7 @@ class Page(View):
         }
         self._lesson = widget(
             pn.widgets.Select,
-            "centred unlabelled",
+            "centred labelled-beside",
             label="Lesson",
             options=titles,
             width=250,
@@ -50,7 +50,7 @@ class Page(View):
         looks = {name.capitalize(): name for name in State.param.theme.objects}
         self._theme = widget(
             pn.widgets.Select,
-            "centred unlabelled",
+            "centred labelled-beside",
             label="Theme",
             options=looks,
             width=136,
@@ -67,17 +67,31 @@ class Page(View):
         if self.live:
             self._tab.value, self._theme.value = state.tab, state.theme
             self._lesson.value = state.lesson.name if state.lesson else ""
-        if (
-            state.tab not in self._tabs
-        ):  # Made on first sight, because every plot slows the page's first load.
-            views = [self.part(VIEWS[name]) for name in TABS[state.tab]]
-            tiles = box(f"tiles {state.tab if state.tab in ('run', 'save') else 'tab'}", *views)
-            self._tabs[state.tab] = tiles, views
-            self._main.append(tiles)
+        # A tab is made on first sight, because every plot slows the page's first load.
+        if state.tab not in self._tabs:
+            self._add_tab(state.tab)
         for name, (tiles, views) in self._tabs.items():
             set_hidden(tiles, name != state.tab)
             for view in views:
                 view.set_awake(name == state.tab)
+
+    def _add_tab(self, name: str) -> Any:
+        views = [self.part(VIEWS[view]) for view in TABS[name]]
+        tiles = box(f"tiles {name if name in ('run', 'save') else 'tab'}", *views)
+        self._tabs[name] = tiles, views
+        self._main.append(tiles)
+        return tiles
+
+    def _still(self, brand: Any) -> Any:
+        """An exported page has the tabs that there is data for, and switches between them by itself."""
+        tiles = {name: self._add_tab(name) for name in dict.fromkeys((self.state.tab, "run", "mechanism"))}
+        menu = widget(
+            pn.widgets.RadioButtonGroup, "tabs", options=[*map(str.capitalize, tiles)], sizing_mode=None
+        )
+        for index, tab in enumerate(tiles.values()):
+            show = f"tab.css_classes = [...tab.css_classes.slice(0, 2), ...(source.active == {index} ? [] : ['hidden'])]"
+            menu.jscallback(args={"tab": tab}, value=show)
+        return box("page still", box("bar", brand, menu, row=True), self._main)
 
 
 class Browser(View):
@@ -107,9 +121,7 @@ class Frame(pn.Column):
     """One display of some views. It carries the palette, and lets go of the state when it is removed."""
 
     def __init__(self, state: State, views: list[View], classes: str = "", **options: Any) -> None:
-        super().__init__(
-            *views, margin=0, stylesheets=[theme.palette()], **options
-        )
+        super().__init__(*views, margin=0, stylesheets=[theme.palette()], **options)
         self._state, self._views, self._classes = state, views, classes.split()
         self._look = state.param.watch(self._follow_theme, "theme")
         self._follow_theme()

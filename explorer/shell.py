@@ -12,7 +12,7 @@ from explorer.lessons import find_lesson
 from explorer.live.changes import changed, departures, value_of
 from explorer.live.host import private_host
 from explorer.live.state import State, new_seed, preset
-from explorer.notebook import load_extensions
+from explorer.notebook import load_panel
 from explorer.page import Frame, Page
 from explorer.views import VIEWS
 from explorer.views.notices import Notices
@@ -36,7 +36,7 @@ class Explorer(Viewer):
         given |= {"rel_error": system.rel_error} if isinstance(system, Settings) else {}
         start = changed(preset(host, chosen), given | settings)
         start = start if start.seed is not None else start.replace(seed=new_seed())
-        load_extensions()
+        load_panel()
         self._state = state = State(host, start)
         state.param.update(lesson=chosen, tab=chosen.tab if chosen else "run")
         state.start(start)

@@ -42,7 +42,7 @@ class Units:
             return cls(*(Unit(1.0, name) for name in names))
         if dna:
             rate = Unit(1 / (DNA_TIME * PICOSECOND), "1/s")
-            return cls(Unit(DNA_LENGTH, "nm"), Unit(DNA_TIME, "ps"), Unit(1.0, "kT at 300 K"), rate)
+            return cls(Unit(DNA_LENGTH, "nm"), Unit(DNA_TIME, "ps"), Unit(1.0, "kT"), rate)
         return cls()
 
     @classmethod

@@ -39,7 +39,8 @@ def replayed_stages(replays: Sequence[StageReplay]) -> Drawing:
 def _stage_bars(
     shares: Any, errors: Any, count: int, backward: tuple[Any, Any] = (None, None), pinned: Any = ()
 ) -> Drawing:
-    names = {index: plane_name(index + 1) for index in thinned(count, 9)[:-1].tolist()}
+    stride = 1 + (count - 1) // 8
+    names = {index: plane_name(index + 1) for index in range(count - 1)[::-1][stride - 1 :: stride]}
     names |= {count - 1: "B"} if count else {}
     past = [] if backward[0] is None else [count]
     return Drawing(
@@ -49,7 +50,7 @@ def _stage_bars(
             True,
             ticks=names | dict.fromkeys(past, "A"),
         ),
-        Axis("probability", (0, 1.22), exact=True, ticks={p: f"{p:g}" for p in (0, 0.25, 0.5, 0.75, 1)}),
+        Axis("probability", (0, 1.05), exact=True, ticks={p: f"{p:g}" for p in (0, 0.25, 0.5, 0.75, 1)}),
         (
             Series(
                 "stages",
@@ -106,18 +107,18 @@ def curve(result: Result | None, units: Units, method: str) -> Drawing:
         Axis(units.time.label("time t"), extent(x, [0]) if len(x) else None),
         Axis(
             "escape probability" if direct else "κ(t)",
-            (0, 1.2 * top) if direct and top else (0, 1.22),
+            (0, 1.05 * top) if direct and top else (0, 1.05),
             not direct,
         ),
         (
-            Series(method, "line", colour, x, **band, label="measured"),
+            Series(method, "line", colour, x, **band, label="data"),
             Series(
                 "fit",
                 "line",
                 theme.SUCCESS,
                 x[: len(fit)],
                 fit,
-                label="likelihood fit" if direct else "plateau",
+                label="likelihood" if direct else "plateau",
                 dash="dashed",
             ),
             Series(
@@ -126,7 +127,7 @@ def curve(result: Result | None, units: Units, method: str) -> Drawing:
                 theme.PAPER,
                 x[: len(slope)],
                 slope,
-                label="paper's linear fit",
+                label="linear fit",
                 dash="dotted",
             ),
         ),
@@ -146,7 +147,7 @@ def kappa(
     else:
         own = history(unbiased, "kappa")
     tracks = own, history(paper, "kappa"), history(pinned, "kappa")
-    top = extent(*(track["y"][-1:] for track in tracks))
+    top = extent(*(track["y"][len(track["y"]) // 3 :] for track in tracks))
     note = ""
     if result and result.method in ("tst", "htst"):
         note = "TST alone takes κ = 1"
@@ -154,7 +155,7 @@ def kappa(
         note = "Nothing reached B"
     return Drawing(
         Axis(EFFORT, effort_span(runs, tracks), log=True),
-        Axis("recrossing factor κ", (0, 1.45 * top[1]) if top and top[1] else None),
+        Axis("factor κ", (0, 1.25 * top[1]) if top and top[1] else None),
         (
             Series(
                 "pinned", "line", theme.NEUTRAL, tracks[2]["x"], tracks[2]["y"], label="pinned", dash="dashed"

@@ -26,7 +26,9 @@ from explorer.theme import asset
 
 FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
 
-_LEGEND_CSS = ".bk-label { color: var(--ink) !important; } :host { pointer-events: none; background: var(--card) !important; }"
+_LEGEND_CSS = (
+    ".bk-label { color: var(--ink) !important; } :host { pointer-events: none; background: none !important; }"
+)
 _AXIS_STYLE = {
     "axis_label_text_font": FONT,
     "axis_label_text_font_style": "normal",
@@ -43,7 +45,7 @@ _AXIS_STYLE = {
 class Figure:
     """Colours of text, grid and ground come from the page's style sheet, so they follow its theme."""
 
-    def __init__(self, name: str, drawing: Drawing, legend: str = "top_left", columns: int = 3) -> None:
+    def __init__(self, name: str, drawing: Drawing, columns: int = 4) -> None:
         self.name = name
         self.plot: Any = figure(
             name=name,
@@ -54,12 +56,12 @@ class Figure:
             sizing_mode="stretch_both",
             outline_line_color=None,
             min_border_left=48,
-            min_border_top=4,
+            min_border_top=6,
             min_border_right=8,
             context_menu=None,
         )
         self._legend = Legend(
-            location=legend,
+            location="top_left",
             orientation="horizontal",
             ncols=columns,
             label_text_font=FONT,
@@ -68,9 +70,9 @@ class Figure:
             glyph_height=14,
             glyph_width=16,
             label_standoff=4,
-            spacing=4,
+            spacing=6,
             padding=2,
-            margin=2,
+            margin=0,
             border_line_alpha=0,
             background_fill_alpha=0,
             stylesheets=[_LEGEND_CSS],
@@ -83,7 +85,7 @@ class Figure:
             text_font=FONT,
             text_font_size="13px",
         )
-        self.plot.add_layout(self._legend)
+        self.plot.add_layout(self._legend, "above")
         self.plot.add_layout(self._note)
         for axis in self.plot.axis:
             style_axis(axis)
@@ -100,7 +102,7 @@ class Figure:
             columns = series.columns()
             if series.kind == "rules":
                 limits = self.plot.y_range
-                columns["y"] = np.full(len(columns["x"]), 0.23 * limits.start + 0.77 * limits.end)
+                columns["y"] = np.full(len(columns["x"]), limits.end)
             if series.name not in self._sources:
                 self._add(series, columns)
             else:
@@ -129,7 +131,7 @@ class Figure:
         if series.kind == "rules":
             main = plot.vspan("x", source=source, line_dash=series.dash, **stroke)
             letters = {"text_font": {"value": FONT}, "text_font_size": "12px", "text_font_style": "bold"}
-            plot.text("x", "y", "text", source=source, x_offset=4, y_offset=-3, text_color=colour, **letters)
+            plot.text("x", "y", "text", source=source, x_offset=4, y_offset=15, text_color=colour, **letters)
         elif series.kind == "points":
             main = plot.scatter(
                 source=source,
@@ -199,8 +201,8 @@ def settle(
     """Keep the current range while it holds ``wanted`` and is not mostly empty. Else take a round one."""
     low, high = wanted
     if log:
-        first = math.floor(math.log10(low))
-        rounded = 10.0**first, 10.0 ** max(math.ceil(math.log10(high)), first + 1)
+        first = math.floor(2 * math.log10(low)) / 2
+        rounded = 10.0**first, 10.0 ** max(math.ceil(2 * math.log10(high)) / 2, first + 1)
         roomy = current and current[1] / current[0] > 11 * rounded[1] / rounded[0]
     else:
         width = high - low or abs(high) or 1.0
@@ -216,7 +218,7 @@ def _even_ticker() -> BasicTicker:
 
 def _decades(low: float, high: float) -> list[float]:
     first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
-    multiples = (1, 3) if last - first <= 2 else (1,)
+    multiples = (1, 3) if high / low < 99 else (1,)
     return [m * 10.0**power for power in range(first, last + 1, 1 + (last - first) // 8) for m in multiples]
 
 

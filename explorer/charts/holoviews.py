@@ -11,7 +11,7 @@ from engine import InputError, Result
 from explorer.charts import estimates, landscapes, studies
 from explorer.charts.drawing import Drawing, Series
 from explorer.live import work
-from explorer.notebook import load_extensions
+from explorer.notebook import load_holoviews
 from explorer.units import Units
 
 
@@ -30,7 +30,7 @@ def plot(result: Any, kind: str | None = None) -> Any:
         raise InputError(f"plot takes a Result or a sweep's Dataset; got {type(result).__name__}.")
     if kind is not None and kind not in drawings:
         raise InputError(f"This result has no plot called {kind!r}: choose from {', '.join(drawings)}.")
-    load_extensions(holoviews=True)
+    load_holoviews()
     if kind is not None:
         return _overlay(drawings[kind])
     overlays = [_overlay(drawing).relabel(name) for name, drawing in drawings.items()]
@@ -78,9 +78,13 @@ def _elements(series: Series, x: Any, y: Any) -> list[Any]:
             hv.Curve(pairs, x, y, label=series.label), line_dash=series.dash, line_width=series.width
         )
     else:
-        fill = 0 if series.hollow else 1
+        fill = 0 if series.hollow else series.alpha
         main = styled(
-            hv.Scatter(pairs, x, y, label=series.label), marker=series.marker, size=8, fill_alpha=fill
+            hv.Scatter(pairs, x, y, label=series.label),
+            marker=series.marker,
+            size=8 if series.width > 1 else 3,
+            fill_alpha=fill,
+            line_alpha=series.alpha,
         )
     if series.low is None:
         return [main]

@@ -30,14 +30,14 @@ def profile(
         margin = 0.08 * (wells.right - wells.left)
         low = min(wells.left, landscape.free.state_a) - margin
         x_span = (low * length, (max(wells.right, landscape.free.state_b) + margin) * length)
-        y_span = _energy_span(landscape, energy, headroom=0.38)
+        y_span = _energy_span(landscape, energy, headroom=0.12)
     along_path = Series(
         "path",
         "line",
         theme.ENERGY,
         path.centres * length if path else (),
         path.energies * energy if path else (),
-        label="minimum energy path",
+        label="path energy",
     )
     saddle = Series(
         "saddle",
@@ -63,14 +63,14 @@ def barrier_top(landscape: Landscape | None, first_plane: float | None, units: U
         free = landscape.free
         ahead = abs(free.state_b - free.dividing_plane)
         whole = free.state_b - free.state_a
-        low = max(min(free.dividing_plane, free.state_b) - max(0.7 * ahead, 0.1 * whole), free.state_a)
+        low = max(min(free.dividing_plane, free.state_b) - max(0.85 * ahead, 0.1 * whole), free.state_a)
         if first_plane is not None and first_plane < low + 0.02 * whole:
             low = free.state_a - 0.08 * whole
         x_span = (
             low * units.length.factor,
             (free.state_b + 0.06 * (free.state_b - low)) * units.length.factor,
         )
-        y_span = _energy_span(landscape, units.energy.factor, headroom=0.38)
+        y_span = _energy_span(landscape, units.energy.factor, headroom=0.35)
     return Drawing(
         Axis(units.length.label(CENTRE), x_span, exact=True),
         Axis(units.energy.label("free energy"), y_span, exact=True),
@@ -95,7 +95,7 @@ def well(
     marks = np.array([wells.left, wells.top, wells.right])
     heights = potential.energy(marks)
     bottom, depth = heights.min(), np.ptp(heights)
-    top = max(bottom + 1.9 * depth, np.quantile(points[1], 0.9) if points.size else -np.inf)
+    top = max(bottom + 1.6 * depth, np.quantile(points[1], 0.9) if points.size else -np.inf)
     series = [
         Series(
             "potential",
@@ -139,7 +139,9 @@ def ensembles(settings: Settings, groups: Sequence[Any], names: Sequence[str], u
             continue
         centres += [np.array([[chains.mean(), row - 0.42], [chains.mean(), row + 0.42], *gap])]
         chains = chains[:, thinned(chains.shape[1], 64)]
-        heights = row + np.linspace(-0.36, 0.36, chains.shape[1]) * (chains.shape[1] > 1)
+        # Single beads are spread over the row instead.
+        heights = row + np.linspace(-0.36, 0.36, chains.shape[1] if chains.shape[1] > 1 else len(chains))
+        heights = heights if chains.shape[1] > 1 else heights[:, None]
         points = np.stack(np.broadcast_arrays(chains, heights), axis=-1)
         dots += list(points[: BEADS_PER_ROW // chains.shape[1]])
         lines += [points[0], np.array(gap)]
@@ -148,13 +150,17 @@ def ensembles(settings: Settings, groups: Sequence[Any], names: Sequence[str], u
         Axis(units.length.label("bead position x"), (low * length, high * length), exact=True),
         Axis(
             "plane",
-            (-0.55, 1.1 * max(len(rows), 1) - 0.5),
+            (-0.55, max(len(rows), 1) - 0.45),
             exact=True,
             ticks={row: names[index] for row, index in enumerate(rows)},
         ),
         (
-            Series("beads", "points", theme.CHAIN, *np.concatenate(dots).T, label="beads", width=1, alpha=0.4),
-            Series("chain", "line", theme.FREE_ENERGY, *np.concatenate(lines).T, label="one chain", width=1.4),
+            Series(
+                "beads", "points", theme.CHAIN, *np.concatenate(dots).T, label="beads", width=1, alpha=0.4
+            ),
+            Series(
+                "chain", "line", theme.FREE_ENERGY, *np.concatenate(lines).T, label="one chain", width=1.4
+            ),
             Series("centres", "line", theme.PLANE, *np.concatenate(centres).T, label="X₀", width=2.5),
         ),
     )

@@ -45,7 +45,7 @@ def race(racers: Mapping[str, Racer], units: Units) -> Drawing:
     top = extent(*(track["y"][-1:] for track in tracks.values()))
     return Drawing(
         Axis(EFFORT, extent(*(track["x"] for track in tracks.values()), log=True), log=True),
-        Axis(units.rate.label("escape rate"), (0, 1.6 * top[1]) if top else None),
+        Axis(units.rate.label("escape rate"), (0, 1.5 * top[1]) if top else None),
         tuple(series),
         "" if racers else "Choose methods and start the race",
     )
@@ -90,7 +90,7 @@ def costs(racers: Mapping[str, Racer]) -> Drawing:
     )
 
 
-def sweep(dataset: Any, quantity: str, units: Units) -> Drawing:
+def sweep(dataset: Any, quantity: str, units: Units, harmonic: Mapping[float, Any] | None = None) -> Drawing:
     """``rate`` or ``kappa`` against the first numeric setting swept, one curve for each value of the rest."""
     is_rate = quantity == "rate"
     factor = units.rate.factor if is_rate else 1.0
@@ -140,15 +140,6 @@ def sweep(dataset: Any, quantity: str, units: Units) -> Drawing:
                     dash="dashed",
                 ),
                 Series(
-                    "htst",
-                    "line",
-                    theme.ENERGY,
-                    x,
-                    line["htst_rate"].values * factor,
-                    label="harmonic TST",
-                    dash="dotted",
-                ),
-                Series(
                     "bound",
                     "points",
                     style[0],
@@ -160,10 +151,21 @@ def sweep(dataset: Any, quantity: str, units: Units) -> Drawing:
                     width=3,
                 ),
             ]
+    if harmonic:
+        for attribute, label, dash in (
+            ("bare_rate", "bare harmonic TST", "dotted"),
+            ("rate", "harmonic TST", "solid"),
+        ):
+            rates = np.array(
+                [getattr(harmonic.get(value), attribute, None) for value in dataset[name].values], dtype=float
+            )
+            series.insert(
+                0, Series(label, "line", theme.ENERGY, x, rates * factor, label=label, dash=dash, width=1.4)
+            )
     log = name == "friction" or (x.min() > 0 and x.max() > 200 * x.min())
     heights = extent(*(entry.y for entry in series), log=is_rate)
     if heights:
-        heights = (heights[0], 2 * heights[1]) if is_rate else (0, 1.25 * heights[1])
+        heights = (heights[0] / 1.15, 1.15 * heights[1]) if is_rate else (0, 1.1 * heights[1])
     return Drawing(
         Axis(_AXIS_NAMES.get(name, name), _padded(x, log), exact=True, log=log),
         Axis(y_label, heights, log=is_rate),

@@ -49,6 +49,10 @@ def departures(settings: Settings) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value != PARAMETERS[name].default}
 
 
+def differences(one: Settings, other: Settings) -> set[str]:
+    return {name for name in PARAMETERS if value_of(one, name) != value_of(other, name)}
+
+
 def value_of(settings: Settings, name: str) -> Any:
     return getattr(settings.chain if hasattr(settings.chain, name) else settings, name)
 

@@ -8,6 +8,7 @@ import time
 import weakref
 from typing import TYPE_CHECKING
 
+import panel as pn
 from bokeh.document import Document
 
 if TYPE_CHECKING:
@@ -45,6 +46,9 @@ class Heartbeat:
         self._state = weakref.ref(state)
         self._document = None if document is None else weakref.ref(document)
         self._booked = False
+        self._loaded = False
+        if document is not None:
+            pn.state.onload(self._on_load)
         self._loop: asyncio.AbstractEventLoop | None = None
         with contextlib.suppress(RuntimeError):  # In a plain script, reading a result fetches it.
             self._loop = asyncio.get_running_loop()
@@ -55,6 +59,9 @@ class Heartbeat:
             self._booked = True
             with contextlib.suppress(RuntimeError):  # The loop has closed.
                 self._loop.call_soon_threadsafe(self._book)
+
+    def _on_load(self) -> None:
+        self._loaded = True
 
     def _book(self) -> None:
         asyncio.get_running_loop().call_later(_timetable.book(time.monotonic()), self._beat)
@@ -68,13 +75,14 @@ class Heartbeat:
             return
         document = self._document()
         session = getattr(document and document.session_context, "session", None)
-        # Bokeh reports a closed tab half a minute late, in case it reconnects.
-        connected = bool(session and session.connection_count)
+        # Changes made while the page loads would be lost. And Bokeh reports a closed tab half a minute
+        # late, in case it reconnects.
+        connected = bool(self._loaded and session and session.connection_count)
         state.set_away(not connected)
         if document and connected:
             document.add_next_tick_callback(self._refresh)
         else:
-            asyncio.get_running_loop().call_later(0.2, self._beat)
+            asyncio.get_running_loop().call_later(SHORTEST_PERIOD, self._beat)
 
     def _refresh(self) -> None:
         self._booked = False

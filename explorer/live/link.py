@@ -11,8 +11,8 @@ from urllib.parse import urlencode
 from bokeh.document import Document
 
 from engine import PARAMETERS, InputError, Settings
-from explorer.live.changes import as_text, departures, page_default, value_of
 from explorer.lessons import LESSONS
+from explorer.live.changes import as_text, departures, page_default, value_of
 from explorer.live.host import Host
 from explorer.live.state import State, new_seed, preset
 

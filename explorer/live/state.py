@@ -16,10 +16,11 @@ import param
 from bokeh.document import Document
 
 from engine import METHODS, PARAMETERS, InputError, Result, Settings
+from engine.model.settings import EFFORT
 from engine.runs.grid import parse_values
 from explorer.lessons import Lesson
 from explorer.live import work
-from explorer.live.changes import PAGE_DEFAULTS, changed
+from explorer.live.changes import PAGE_DEFAULTS, changed, differences
 from explorer.live.heartbeat import Heartbeat
 from explorer.live.host import Host
 from explorer.live.pool import Client, Job, Pool, Work
@@ -78,8 +79,9 @@ class State(param.Parameterized):
         self._fallback: Settings | None = None
         # JupyterLab delivers widget events on a thread of their own.
         self._lock = threading.RLock()
-        self._client = Client()
-        self._client.notify = Heartbeat(self, document)
+        # The landscape has a client of its own, so that it is computed even while the page still loads.
+        self._client, self._surveyor = Client(), Client()
+        self._client.notify = self._surveyor.notify = Heartbeat(self, document)
         self.displays = 0
         weakref.finalize(self, _cancel_all, self._jobs)
 
@@ -232,14 +234,14 @@ class State(param.Parameterized):
         if name == "beads":
             self.host.check_beads(max(values))
         with self.editing():
-            self.sweep = work.Sweep(None, 0, len(values))
+            self.sweep = work.Sweep(None, 0, len(values), name)
             self._submit("sweep", partial(work.sweep, self.settings, name, values))
 
     def open_sweep(self, dataset: Any) -> None:
         with self.editing():
             self._cancel("sweep")
             status = dataset["status"].values
-            self.sweep = work.Sweep(dataset, int((status != "pending").sum()), status.size, opened=True)
+            self.sweep = work.Sweep(dataset, int((status != "pending").sum()), status.size)
 
     def fetch(self, function: Callable[[], Any], then: Callable[[Any], None]) -> None:
         """Call something slow on a worker, and then ``then`` with its value on the page's thread."""
@@ -276,7 +278,6 @@ class State(param.Parameterized):
         if away != self._client.away:
             self._client.away = away
             self.host.dynamics.wake()
-            self.host.landscapes.wake()
 
     def close(self) -> None:
         """Stop all work for good. The last results stay."""
@@ -290,13 +291,18 @@ class State(param.Parameterized):
             self._fallback = old  # The engine has accepted these.
         self._cancel(*_RUN, "errand")
         self.param.update(**_RUN, settings=settings)
-        if work.system_of(settings) != work.system_of(old) or settings.method != old.method:
-            self._cancel("race", "sweep")
-            self.param.update(previous=None, race=None)
-            self.sweep = self.sweep if self.sweep and self.sweep.opened else None
+        moved = differences(old, settings) - {"seed", "planes", *EFFORT}
+        if moved - {"method", "stages"}:
+            self._cancel("race")
+            self.race = None
+        if self.sweep and self.sweep.name and moved - {self.sweep.name}:
+            self._cancel("sweep")
+            self.sweep = None
+        if moved - {"stages"}:
+            self.previous = None
         elif result is not None and result.rate and settings.planes != old.planes:
             self.previous = result
-        if self.landscape is None or work.system_of(self.landscape.settings) != work.system_of(settings):
+        if self.landscape is None or differences(self.landscape.settings, settings) & work.PHYSICS:
             self.landscape = None
             self._submit("landscape", partial(work.landscape, settings), pool=self.host.landscapes)
 
@@ -322,7 +328,7 @@ class State(param.Parameterized):
         self._cancel(name)
         self.set_away(False)
         pool = self.host.dynamics if pool is None else pool
-        job = Job(self._client, job_work, steps)
+        job = Job(self._client if pool is self.host.dynamics else self._surveyor, job_work, steps)
         self._jobs[name] = pool, job
         pool.submit(job)
 

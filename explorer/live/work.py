@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Generator, Sequence
-from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -29,6 +29,16 @@ SIDE_SECONDS = 10.0
 """For the work that illustrates a run: its replay, and the other κ."""
 RACE_SECONDS = 20.0
 SPECTRUM_MODES = 6
+
+PHYSICS = {
+    *(entry.name for entry in fields(Chain)),
+    "temperature",
+    "state_a",
+    "state_b",
+    "energy_unit",
+    "length_unit",
+}
+"""The settings on which a `Landscape` depends."""
 
 _COMPANIONS = {"tst+ffdc": "htst+ffdc", "htst+ffdc": "tst+ffdc"}
 
@@ -59,8 +69,10 @@ class Sweep:
     dataset: Any
     done: int
     total: int
-    opened: bool = False
-    """Whether it came from a file, and so does not depend on the page's settings."""
+    name: str = ""
+    """The setting swept. Empty if the sweep came from a file, and so owes nothing to the page's settings."""
+    harmonic: Mapping[float, HarmonicRate] = field(default_factory=dict)
+    """By value of that setting."""
 
 
 class _Allowance(threading.Event):
@@ -81,12 +93,6 @@ class _Allowance(threading.Event):
     def check(self) -> None:
         if self.is_set():
             raise Interrupted
-
-
-def system_of(settings: Settings) -> Settings:
-    """The settings that make the physical problem, with the defaults for how it is solved."""
-    names = ("temperature", "friction", "diffusion", "state_a", "state_b", "energy_unit", "length_unit")
-    return Settings(settings.chain, **{name: getattr(settings, name) for name in names})
 
 
 def landscape(settings: Settings, stop: threading.Event) -> Generator[Landscape]:
@@ -111,13 +117,14 @@ def _spectra(chain: Chain) -> np.ndarray:
 
 
 def run(settings: Settings, resume: Result | None, stop: threading.Event) -> Generator[Result | Rest]:
-    start = time.monotonic()
+    rested = 0.0
     with closing(engine.stream(settings.replace(threads=1), stop=stop, resume=resume)) as snapshots:
         for snapshot in snapshots:
             yield snapshot
             if snapshot.status == "running" and snapshot.rel_error and resume is None:
-                due = start + WATCHING_SECONDS * min(settings.rel_error / snapshot.rel_error, 1)
-                if (early := due - time.monotonic()) > 0:
+                due = WATCHING_SECONDS * min(settings.rel_error / snapshot.rel_error, 1)
+                if (early := due - snapshot.seconds - rested) > 0:
+                    rested += early
                     yield Rest(early)
 
 
@@ -161,7 +168,9 @@ def race(settings: Settings, methods: Sequence[str], stop: threading.Event) -> G
             yield racers
 
 
-def sweep(settings: Settings, name: str, values: Sequence[float], stop: threading.Event) -> Generator[Sweep]:
+def sweep(
+    settings: Settings, name: str, values: Sequence[float], stop: threading.Event
+) -> Generator[Sweep | Rest]:
     """The whole sweep, not each point, gets the run's time."""
     common = settings.replace(
         planes=None,
@@ -171,11 +180,16 @@ def sweep(settings: Settings, name: str, values: Sequence[float], stop: threadin
         **({"diffusion": None} if name == "friction" else {}),
     )
     axis: dict[str, Any] = {name: list(values)}
+    harmonic = {}
+    for value in values:
+        with suppress(InputError):  # The sweep records why this point cannot be run.
+            harmonic[value] = engine.harmonic_tst(common, **{name: value})
+        yield Rest(0)
     shown = None
     with closing(engine.stream_sweep(common, stop=stop, **axis)) as updates:
         for progress in updates:
             if shown is None or progress.done != shown.done:
-                shown = Sweep(progress.dataset, progress.done, progress.total)
+                shown = Sweep(progress.dataset, progress.done, progress.total, name, harmonic)
             yield shown
 
 

@@ -15,7 +15,7 @@ from explorer.live.work import RACE_SECONDS, Racer
 from explorer.units import number
 from explorer.views.base import View
 from explorer.views.headline import STATUS, rate_text
-from explorer.views.parts import box, button, card, set_hidden, text, widget
+from explorer.views.parts import Text, box, button, card, set_hidden, widget
 
 CHOSEN = ("tst+ffdc", "tst+vddc", "ffs", "direct")
 
@@ -38,13 +38,13 @@ class CompareView(View):
         help = f"All get the same effort, until they reach the target error or {RACE_SECONDS:g} s are spent in all."
         start = button("Start the race", help, color="primary", width=130)
         self.on(start, lambda _: state.start_race(methods.value), "clicks")
-        self._rates = Figure("race", studies.race({}, state.units), legend="bottom_right", columns=2)
+        self._rates = Figure("race", studies.race({}, state.units))
         self._costs = Figure("costs", studies.costs({}))
-        self._table = text(classes="across")
+        self._table = Text(classes="across")
         toolbar = box("box toolbar across", start, methods, row=True)
         return box(
             "study",
-            toolbar if self.live else box("across"),
+            toolbar if self.live else Text(classes="across"),
             card(
                 "The race",
                 "Each method's rate as effort grows, with its 95% band. They should meet.",
@@ -52,7 +52,7 @@ class CompareView(View):
             ),
             card(
                 "The cost of 3%",
-                "Further left is cheaper. Hollow marks are not reached, but projected.",
+                "Further left is cheaper. Hollow marks are projected.",
                 self._costs,
             ),
             self._table,
@@ -72,7 +72,7 @@ class CompareView(View):
         )
         header = "".join(f"<th>{title}</th>" for title in titles)
         rows = "".join(self._row(method, racer) for method, racer in racers.items())
-        self._table.object = (
+        self._table.write(
             f'<div class="sheet"><table style="table-layout: fixed"><tr>{header}</tr>{rows}</table></div>'
         )
         set_hidden(self._table, not racers)

@@ -12,7 +12,7 @@ import panel as pn
 from engine import METHODS, PARAMETERS
 from explorer.live.changes import as_text, value_of
 from explorer.views.base import View
-from explorer.views.parts import box, button, field, set_hidden, text, typed, widget
+from explorer.views.parts import Text, box, button, field, set_hidden, typed, widget
 
 _FOLDED = {
     "spring": "Spring K",
@@ -50,7 +50,7 @@ class _Track:
 
 
 _MAIN = {"beads": "Beads N", "temperature": "Temperature T", "friction": "Friction γ"}
-_REDUCED = {"temperature": _Track(0.2, 2.5, 0.05), "friction": _Track(0.05, 20, 0.05, log=True)}
+_REDUCED = {"temperature": _Track(0.1, 2.5, 0.05), "friction": _Track(0.05, 20, 0.05, log=True)}
 _REAL = {"temperature": _Track(100, 600, 5), "friction": _Track(1, 1e5, 0.1, log=True)}
 
 
@@ -84,7 +84,7 @@ class Controls(View):
             system += [self._field(name, label, "inline"), slider]
 
         method = self._field("method", "Method")
-        self._meaning = text()
+        self._meaning = Text()
         self._automatic = widget(pn.widgets.Checkbox, label="Place the planes automatically")
         self.on(self._automatic, self._place_planes)
         self._fold = widget(
@@ -94,7 +94,7 @@ class Controls(View):
             description="The chain, the states, the integrator and the effort.",
         )
         self.on(self._fold, self._unfold, "clicks")
-        self._folded = box("pairs hidden")
+        self._folded = box("pairs hidden", Text())
         return box(
             "side",
             box(
@@ -102,7 +102,7 @@ class Controls(View):
                 box("line", self._run, self._pause, step, reset, row=True),
                 box("line", self._pin, self._dna, row=True),
             ),
-            box("group", *system),
+            box("group tall", *system),
             box("group", method, self._meaning),
             box(
                 "group",
@@ -138,7 +138,7 @@ class Controls(View):
             )
         self._automatic.value = not (settings.planes or settings.stages)
         meaning = METHODS[settings.method]
-        self._meaning.object = f"<p>{meaning[0].upper()}{meaning[1:]}.</p>"
+        self._meaning.write(f"<p>{meaning[0].upper()}{meaning[1:]}.</p>")
 
     def _button(self, label: str, help: str, action: Any) -> Any:
         return self.on(button(label, help), lambda _: action(), "clicks")
@@ -170,7 +170,9 @@ class Controls(View):
         self.state.change(planes=chosen or None, stages=None if automatic or chosen else 5)
 
     def _unfold(self, clicks: int) -> None:
-        if not self._folded.objects:  # Made on demand, because every widget slows the page's first load.
+        if len(self._folded) < len(
+            _FOLDED
+        ):  # Made on demand, because every widget slows the page's first load.
             self._folded.objects = [self._field(name, label) for name, label in _FOLDED.items()]
         opening = "hidden" in self._folded.css_classes
         set_hidden(self._folded, not opening)

@@ -11,7 +11,7 @@ from bokeh.palettes import interp_palette
 
 from explorer import theme
 from explorer.charts.drawing import Axis, Drawing
-from explorer.charts.figure import FONT, Figure
+from explorer.charts.figure import Figure
 from explorer.charts.landscapes import bead_axis
 from explorer.views.base import View
 from explorer.views.film import Film, escape_of
@@ -51,21 +51,19 @@ class EscapeView(View):
         self._map = Figure("map", self._frame(None))
         self._image = models.ColumnDataSource({"image": [], "dw": [], "dh": []}, name="map.positions")
         self._colours = models.LinearColorMapper(palette=_LEFT_TO_RIGHT)
-        self._bar = models.ColorBar(
-            color_mapper=self._colours,
-            width=9,
-            padding=6,
-            title_text_font=FONT,
-            title_text_font_style="normal",
-            title_text_font_size="12px",
-            major_label_text_font=FONT,
-            major_tick_line_alpha=0,
-            background_fill_alpha=0,
-        )
         plot = self._map.plot
         plot.image("image", x=0, y=0.5, dw="dw", dh="dh", source=self._image, color_mapper=self._colours)
         plot.vspan("x", source=cursor, line_color=theme.PLANE, line_width=2.5)
-        plot.add_layout(self._bar, "right")
+        for label, shade in (("in the left well", 8), ("on the barrier", 32), ("in the right well", -9)):
+            swatch = plot.scatter(
+                [np.nan],
+                [np.nan],
+                marker="square",
+                size=11,
+                fill_color=_LEFT_TO_RIGHT[shade],
+                line_color=theme.NEUTRAL,
+            )
+            self._map.add_legend(label, swatch)
         footer = models.Row(
             children=[play, slider], spacing=12, sizing_mode="stretch_width", margin=(2, 10, 4, 10)
         )
@@ -73,16 +71,16 @@ class EscapeView(View):
             "strip",
             card(
                 "One whole escape",
-                "A real trajectory from A to B. The dashed line is its X₀.",
+                "A real trajectory. The dashed line is its X₀.",
                 self._film.figure,
                 footer=footer,
             ),
             card(
                 "Every bead over time",
-                "The same escape. A white line between blue and green is the kink, which wanders along a long chain.",
+                "The same escape. In a long chain the white line is the kink, wandering along it.",
                 self._map,
             ),
-            styles={"--columns": "minmax(0, 1fr) minmax(0, 2fr)"},
+            styles={"--columns": "calc((100% - 16px) / 3) minmax(0, 1fr)"},
         )
 
     def refresh(self, changed: set[str]) -> None:
@@ -95,7 +93,6 @@ class EscapeView(View):
         self._colours.update(
             low=(wells.top - reach) * units.length.factor, high=(wells.top + reach) * units.length.factor
         )
-        self._bar.title = units.length.label("bead position x")
         self._image.data = {"image": [], "dw": [], "dh": []}
         if escape:
             positions = np.ascontiguousarray(escape.configurations.T * units.length.factor, dtype=np.float32)

@@ -13,7 +13,7 @@ import engine
 from engine.runs.storage import to_bytes
 from explorer.live.state import State
 from explorer.views.base import View
-from explorer.views.parts import box, button, heading, text, upload, widget
+from explorer.views.parts import Text, box, button, heading, upload, widget
 
 
 class FilesView(View):
@@ -29,7 +29,7 @@ class FilesView(View):
         self.on(self._more, lambda _: state.go_on(target.value), "clicks")
         return box(
             "box",
-            text(
+            Text(
                 heading(
                     "Saved runs", "One NetCDF file has the settings, the potential and all that was sampled."
                 )
@@ -38,7 +38,7 @@ class FilesView(View):
             opener(self),
             box(
                 "group",
-                text(
+                Text(
                     heading(
                         "Go on from there", "Continue the run on the page, opened or not, to a smaller error."
                     )

@@ -26,7 +26,7 @@ class Film:
     def __init__(
         self, name: str, state: State, slider: Any = None, play: Any = None, cursor: Any = None
     ) -> None:
-        self.figure = Figure(name, landscapes.well(state.settings, state.units), legend="top_center")
+        self.figure = Figure(name, landscapes.well(state.settings, state.units))
         plot = self.figure.plot
         beads, centre = local_source(f"{name}.beads"), local_source(columns="x")
         plot.vspan("x", source=centre, line_color=theme.PLANE, line_width=1.5, line_dash="dashed")

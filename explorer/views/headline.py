@@ -9,7 +9,7 @@ from engine import Result
 from explorer.theme import method_name
 from explorer.units import Unit, number, with_error
 from explorer.views.base import View
-from explorer.views.parts import text
+from explorer.views.parts import Text
 
 STATUS = {
     "running": "Running",
@@ -27,7 +27,7 @@ class Headline(View):
     height = None
 
     def build(self) -> Any:
-        return text()
+        return Text()
 
     def refresh(self, changed: set[str]) -> None:
         state = self.state
@@ -50,7 +50,15 @@ class Headline(View):
 
         temperature = f"{settings.temperature:g}" + " K" * bool(settings.energy_unit)
         system = f"N = {settings.chain.beads}, T = {temperature}"
-        cells = [cell("rate", f"{unit.label('Escape rate')} · {system}", rate_text(result, unit), lambda run: run.rate, "from A to B, with its standard error")]
+        cells = [
+            cell(
+                "rate",
+                f"{unit.label('Escape rate')} · {system}",
+                rate_text(result, unit),
+                lambda run: run.rate,
+                "from A to B, with its standard error",
+            )
+        ]
         if "+" in settings.method:
             tst = result and _tst(result)
             harmonic = settings.method.startswith("htst") and not (
@@ -63,16 +71,22 @@ class Headline(View):
                 cell(
                     "tst",
                     "Harmonic TST" if harmonic else "Exact TST",
-                    number(tst * unit.factor) if tst else _NOTHING, _tst, "counts all crossings"),
+                    number(tst * unit.factor) if tst else _NOTHING,
+                    _tst,
+                    "counts all crossings",
+                ),
                 "<i>×</i>",
                 cell(
                     "kappa" + " paper" * paper,
                     "The paper's κ" if paper else "Recrossing factor κ",
-                    kappa, lambda run: run.kappa, "the share that escapes"),
+                    kappa,
+                    lambda run: run.kappa,
+                    "the share that escapes",
+                ),
             ]
         else:
             cells.append(f"<div><small>Method</small><b>{escape(method_name(settings.method))}</b></div>")
-        self.panel.object = f'<div class="sheet headline">{"".join(cells)}{self._status()}</div>'
+        self.panel.write(f'<div class="sheet headline">{"".join(cells)}{self._status()}</div>')
 
     def _status(self) -> str:
         result, mode = self.state.result, self.state.mode

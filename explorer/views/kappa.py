@@ -17,7 +17,7 @@ class KappaView(View):
         self._figure = Figure("kappa", estimates.kappa(None, None, None, None))
         return card(
             "4 · κ converges",
-            "The share of TST's crossings that are real escapes, with 95% bands.",
+            "The share that escapes, with 95% bands.",
             self._figure,
         )
 

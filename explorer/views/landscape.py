@@ -14,8 +14,8 @@ class LandscapeView(View):
     shows = ("landscape", "dna")
 
     def build(self) -> Any:
-        self._figure = Figure("landscape", landscapes.profile(None, self.state.units), columns=2)
-        return card("1 · The barrier", "From A to B. Long chains have a flat top.", self._figure)
+        self._figure = Figure("landscape", landscapes.profile(None, self.state.units))
+        return card("1 · The barrier", "Free energy, and the minimum energy path.", self._figure)
 
     def refresh(self, changed: set[str]) -> None:
         self._figure.show(landscapes.profile(self.state.landscape, self.state.units))

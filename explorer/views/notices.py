@@ -6,7 +6,7 @@ from html import escape
 from typing import Any
 
 from explorer.views.base import View
-from explorer.views.parts import set_hidden, text
+from explorer.views.parts import Text, set_hidden
 
 
 class Notices(View):
@@ -14,7 +14,7 @@ class Notices(View):
     height = None
 
     def build(self) -> Any:
-        return text()
+        return Text()
 
     def refresh(self, changed: set[str]) -> None:
         notice, result = self.state.notice, self.state.result
@@ -22,5 +22,5 @@ class Notices(View):
         if result:
             advice = [result.message] if result.status in ("budget", "bound", "failed") else []
             lines += [f'<div class="notice">{escape(line)}</div>' for line in (*advice, *result.warnings)]
-        self.panel.object = "".join(lines)
+        self.panel.write("".join(lines))
         set_hidden(self.panel, not lines)

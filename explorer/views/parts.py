@@ -22,19 +22,34 @@ MAX_UPLOAD = 10 << 20
 def box(classes: str, *children: Any, row: bool = False, **options: Any) -> Any:
     """A container that layout.css places by its ``classes``."""
     kind = pn.Row if row else pn.Column
-    return kind(*children, css_classes=classes.split(), stylesheets=[asset("layout.css")], margin=0, **options)
-
-
-def text(html: str = "", classes: str = "", **options: Any) -> Any:
-    """``html`` goes onto the page as it is, so whatever a user wrote must be escaped."""
-    options = {"sizing_mode": "stretch_width", "margin": 0} | options
-    return pn.pane.HTML(
-        html, css_classes=classes.split(), stylesheets=[asset("text.css")], disable_math=True, **options
+    return kind(
+        *children, css_classes=classes.split(), stylesheets=[asset("layout.css")], margin=0, **options
     )
 
 
+class Text(pn.pane.Bokeh):
+    """HTML that goes onto the page as it is, so whatever a user wrote must be escaped.
+
+    Panel's own HTML pane sends its style sheets again with every change, from a CDN if in a notebook.
+    """
+
+    def __init__(self, html: str = "", classes: str = "", width: int | None = None) -> None:
+        block = models.Div(
+            text=html,
+            css_classes=classes.split(),
+            stylesheets=[asset("text.css")],
+            disable_math=True,
+            width=width,
+            sizing_mode=None if width else "stretch_width",
+        )
+        super().__init__(block, margin=0)
+
+    def write(self, html: str) -> None:
+        self.object.text = html
+
+
 def heading(title: str, help: str) -> str:
-    return f"<h2>{escape(title)}</h2><p>{escape(help)}</p>"
+    return f"<h2 title='{escape(help)}'>{escape(title)}</h2><p>{escape(help)}</p>"
 
 
 def widget(kind: Any, classes: str = "", **options: Any) -> Any:
@@ -48,6 +63,7 @@ def button(label: str, help: str, **options: Any) -> Any:
 
 def set_hidden(part: Any, hidden: bool) -> None:
     """``visible`` would lose against the style sheets' own display rules."""
+    part = part.object if isinstance(part, Text) else part
     part.css_classes = [name for name in part.css_classes if name != "hidden"] + ["hidden"] * hidden
 
 
@@ -79,6 +95,7 @@ def card(
 ) -> Any:
     """Plots under a title and a line of help, with buttons that save them. ``extra`` is more data to save."""
     plots = [figure.plot for figure in figures]
+    run_script(plots[0], asset("repaint.js"), {}, ())
     buttons = []
     for format, meaning, right in (("csv", "data", 42), ("png", "picture", 6)):
         save = models.Button(

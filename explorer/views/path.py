@@ -104,7 +104,7 @@ class PathView(View):
         self._shape.show(
             Drawing(
                 landscapes.bead_axis(beads),
-                Axis(units.length.label("bead position x"), (low * length, high * length), True),
+                Axis(units.length.label("position x"), (low * length, high * length), True),
             )
         )
         modes = min(beads, SPECTRUM_MODES)

@@ -18,8 +18,8 @@ from explorer.views.base import View
 from explorer.views.parts import card, local_source, run_script
 
 _MAX_NAMES = 9
-_TIME_HEADROOM = 1.25
-"""Keeps the trials below the handles and the legend."""
+_HANDLE = 0.9
+"""Height of the planes' handles, as a share of the plot's."""
 
 _replays = itertools.count()
 
@@ -33,7 +33,7 @@ class PlanesView(View):
         self._replay = 0
         self._add_trials(self._figure.plot)
         self._add_planes(self._figure.plot)
-        help = "Drag a plane. Click to add one, or select it and press Backspace."
+        help = "Drag a plane. Click adds one, Backspace removes."
         help = help if self.live else "Real trials run from each plane to the next, or fall back."
         return card("2 · Planes and trials", help, self._figure, footer=self._caption, extra=[self._trials])
 
@@ -47,9 +47,9 @@ class PlanesView(View):
         # Not while nothing has changed, or a snapshot would pull a plane out of the hand that drags it.
         if x != self._shown or "settings" in changed:
             self._shown = x
-            names = [
-                plane_name(index) if len(x) <= _MAX_NAMES or not index else "" for index in range(len(x))
-            ]
+            named = len(x) <= _MAX_NAMES
+            self._handles.glyph.size = 20 if named else 9
+            names = [plane_name(index) if named else "" for index in range(len(x))]
             self._planes.data = {"x": list(x), "y": [0.0] * len(x), "name": names}
             self._planes.selected.indices = []
         set_data(self._control, {"mode": [state.mode]})
@@ -60,20 +60,25 @@ class PlanesView(View):
         self._shown: list[float] | None = None
         self._planes = models.ColumnDataSource({"x": [], "y": [], "name": []}, name="planes.planes")
         plot.extra_y_ranges["frame"] = models.Range1d(0, 1)
-        placed = {"source": self._planes, "y_range_name": "frame", "nonselection_alpha": 1.0}
-        plot.segment("x", 0, "x", 0.79, line_color=theme.PLANE, line_width=1.6, **placed)
-        plot.scatter("x", 0.79, size=12, color=theme.PLANE, selection_fill_color=theme.FAILURE, **placed)
+        placed = {
+            "source": self._planes,
+            "y_range_name": "frame",
+        }
+        plot.segment("x", 0, "x", _HANDLE, line_color=theme.PLANE, line_width=1.6, **placed)
+        self._handles = plot.scatter("x", _HANDLE, size=20, color=theme.PLANE, **placed)
         plot.text(
             "x",
-            0.79,
+            _HANDLE,
             "name",
-            y_offset=-7,
+            text_baseline="middle",
             text_align="center",
-            text_color=theme.PLANE,
+            text_color="#1b2430",
             text_font={"value": FONT},
-            text_font_size="12px",
+            text_font_size="11px",
             **placed,
         )
+        for renderer in plot.renderers[-3:]:
+            renderer.nonselection_glyph = None
         if not self.live:
             return
         # An unseen strip as tall as the plot, so that a plane can be taken anywhere along its line.
@@ -116,7 +121,9 @@ class PlanesView(View):
         plot.add_layout(self._time_axis, "right")
         style_axis(self._time_axis)
         # Heights go as √t, or the long trials of late stages would squash the short ones of the first.
-        self._time_axis.formatter = models.CustomJSTickFormatter(code="return `${+(tick ** 2).toPrecision(3)}`")
+        self._time_axis.formatter = models.CustomJSTickFormatter(
+            code="return `${+(tick ** 2).toPrecision(3)}`"
+        )
         band = local_source(columns=("x0", "x1"))
         plot.vstrip("x0", "x1", source=band, fill_color=theme.PLANE, fill_alpha=0.1, line_alpha=0)
         shown = {}
@@ -166,13 +173,15 @@ class PlanesView(View):
         }
         self._time_axis.axis_label = units.time.label("time in trial")
         if any(durations):
-            self._time.end = settle((0, self._time.end), (0, _TIME_HEADROOM * math.sqrt(max(durations))), log=False)[1]
+            self._time.end = settle(
+                (0, self._time.end), (0, math.sqrt(max(durations)) / (_HANDLE - 0.05)), log=False
+            )[1]
 
     def _describe(self, stage: Any) -> str:
         count = len(stage.planes)
         goal = "B" if stage.index == count - 1 else plane_name(stage.index + 1)
         method = self.state.settings.method
-        whose = "Stage" if method == "ffs" or method.endswith("ffdc") else "FFDC, for comparison: stage"
+        whose = "Stage" if method == "ffs" or method.endswith("ffdc") else "FFDC stage"
         return f"{whose} {stage.index + 1} of {count}: <b>{stage.successes} of {stage.trials}</b> trials reach {goal}"
 
 

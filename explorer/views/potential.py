@@ -15,7 +15,7 @@ from explorer.charts.figure import Figure
 from explorer.live.changes import as_text, value_of
 from explorer.units import number
 from explorer.views.base import View
-from explorer.views.parts import box, card, field, heading, set_hidden, text, typed, upload, widget
+from explorer.views.parts import Text, box, card, field, heading, set_hidden, typed, upload, widget
 
 _OWN = {
     "formula": "Type V(x) and press Enter.",
@@ -49,7 +49,7 @@ class PotentialView(View):
             description="The potential that each bead feels.",
         )
         self.on(self._kind, self._choose)
-        self._help, self._sliders = text(), box("stack")
+        self._help, self._sliders = Text(), box("stack", Text())
 
         def entry(label: str, example: str, help: str, action: Any) -> Any:
             return self.on(
@@ -78,11 +78,9 @@ class PotentialView(View):
         self._plane = entry(
             "Dividing plane λ₀", "auto", "Where TST counts crossings and the trials start.", self._move_plane
         )
-        self._figure = Figure(
-            "potential", landscapes.well(state.settings, state.units, details=True), legend="top_center"
-        )
-        self._facts = text()
-        units = text(heading("Units and states", "With an energy unit: kelvin, amu, ps, and rates in 1/s."))
+        self._figure = Figure("potential", landscapes.well(state.settings, state.units, details=True))
+        self._facts = Text()
+        units = Text(heading("Units and states", "With an energy unit: kelvin, amu, ps, and rates in 1/s."))
         form = box(
             "box form",
             self._kind,
@@ -126,7 +124,7 @@ class PotentialView(View):
         self._fields["diffusion"].placeholder = "from γ"
         self._figure.show(landscapes.well(settings, state.units, details=True, landscape=landscape))
         rows = "".join(f"<tr><th>{name}</th><td>{escape(fact)}</td></tr>" for name, fact in self._findings())
-        self._facts.object = f'<div class="sheet"><table class="facts">{rows}</table></div>'
+        self._facts.write(f'<div class="sheet"><table class="facts">{rows}</table></div>')
 
     def _findings(self) -> list[tuple[str, str]]:
         settings, landscape, units = self.state.settings, self.state.landscape, self.state.units
@@ -158,7 +156,7 @@ class PotentialView(View):
 
     def _show_form(self) -> None:
         kind = self._kind.value
-        self._help.object = f"<p>{escape(_OWN.get(kind) or POTENTIALS[kind].help)}</p>"
+        self._help.write(f"<p>{escape(_OWN.get(kind) or POTENTIALS[kind].help)}</p>")
         for part, shown in (
             (self._sliders, kind in POTENTIALS),
             (self._formula, kind == "formula"),
@@ -166,7 +164,7 @@ class PotentialView(View):
         ):
             set_hidden(part, not shown)
         if type(self._potential) is not POTENTIALS.get(kind):
-            self._sliders.param.update(objects=[], tags=[])
+            self._sliders.param.update(objects=[Text()], tags=[])
             return
         specs = POTENTIALS[kind].sliders
         if self._sliders.tags != [kind]:
@@ -181,7 +179,7 @@ class PotentialView(View):
                     tooltips=False,
                 )
                 self.on(slider, partial(self._slide, spec.name), "value_throttled")
-                rows += [slider, text(f"<p>{escape(spec.help)}</p>", "hint")]
+                rows += [slider, Text(f"<p>{escape(spec.help)}</p>", "hint")]
             self._sliders.param.update(objects=rows, tags=[kind])
         for slider, spec in zip(self._sliders.objects[::2], specs, strict=True):
             slider.value = min(max(getattr(self._potential, spec.name), spec.low), spec.high)

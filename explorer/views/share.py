@@ -11,7 +11,7 @@ from bokeh import models
 from explorer.live import link
 from explorer.theme import asset
 from explorer.views.base import View
-from explorer.views.parts import box, heading, text
+from explorer.views.parts import Text, box, heading
 
 _WAYS = {
     "link": ("Link", "The page's address has every setting and the seed, so a link is a lesson."),
@@ -38,8 +38,8 @@ class ShareView(View):
                 html_attributes={"title": "Put it on the clipboard"},
             )
             copy.js_on_click(models.CustomJS(args={"button": copy, "label": label}, code=asset("copy.js")))
-            self._blocks[name] = text()
-            parts += [box("line", text(heading(*words)), pn.pane.Bokeh(copy), row=True), self._blocks[name]]
+            self._blocks[name] = Text()
+            parts += [box("line", Text(heading(*words)), pn.pane.Bokeh(copy), row=True), self._blocks[name]]
         return box("box", *parts)
 
     def refresh(self, changed: set[str]) -> None:
@@ -50,5 +50,5 @@ class ShareView(View):
             "command": link.command_line(settings) or "# Download the run, and open it with engine.load.",
         }
         for name, block in self._blocks.items():
-            block.object = f"<pre>{escape(codes[name])}</pre>"
+            block.write(f"<pre>{escape(codes[name])}</pre>")
             self._copies[name].tags = [codes[name]]

@@ -11,9 +11,9 @@ from explorer.charts.figure import Figure
 from explorer.views.base import View
 from explorer.views.parts import card, retitle
 
-_STAGES = "3 · Stage probabilities", "The share that gets one plane further, with 95% bars."
-_ESCAPES = "3 · Escape curve", "The share of chains that has reached B, with its 95% band."
-_PLATEAU = "3 · κ(t) and its plateau", "Whole trajectories from λ₀: κ is where this levels off."
+_STAGES = "3 · Stage probabilities", "The share that gets on, with 95% bars."
+_ESCAPES = "3 · Escape curve", "The share that has reached B, with 95% band."
+_PLATEAU = "3 · κ(t) and its plateau", "Whole trajectories: κ is where this levels off."
 
 
 class StagesView(View):

@@ -13,7 +13,7 @@ from explorer.live.state import MAX_SWEEP_POINTS
 from explorer.units import Units
 from explorer.views.base import View
 from explorer.views.files import download, opener
-from explorer.views.parts import box, button, card, text, widget
+from explorer.views.parts import Text, box, button, card, widget
 
 _SETTINGS = {"Beads N": "beads", "Temperature (Arrhenius)": "temperature", "Friction γ": "friction"}
 _REDUCED = {"beads": "4:20:4,24:64:8", "temperature": "0.5,0.6,0.75,1,1.25,1.5", "friction": "0.1:12.8:x2"}
@@ -45,13 +45,9 @@ class SweepView(View):
         self._save = download(
             "Download sweep", "sweep.nc", lambda: state.sweep and state.sweep.dataset, width=130
         )
-        self._rate = Figure(
-            "sweep rate", studies.sweep(None, "rate", state.units), legend="top_right", columns=2
-        )
-        self._kappa = Figure(
-            "sweep kappa", studies.sweep(None, "kappa", state.units), legend="top_right", columns=2
-        )
-        self._progress = text(classes="across")
+        self._rate = Figure("sweep rate", studies.sweep(None, "rate", state.units))
+        self._kappa = Figure("sweep kappa", studies.sweep(None, "kappa", state.units))
+        self._progress = Text(classes="across")
         toolbar = box(
             "box toolbar across",
             self._name,
@@ -63,7 +59,7 @@ class SweepView(View):
         )
         return box(
             "study",
-            toolbar if self.live else box("across"),
+            toolbar if self.live else Text(classes="across"),
             card("Rate", "Points have 95% bars. The gap below TST is the recrossing.", self._rate),
             card("Recrossing factor", "κ falls wherever the chain lingers on the barrier.", self._kappa),
             self._progress,
@@ -73,19 +69,19 @@ class SweepView(View):
     def refresh(self, changed: set[str]) -> None:
         sweep = self.state.sweep
         dataset = sweep and sweep.dataset
-        units = Units.of_sweep(dataset) if sweep and sweep.opened else self.state.units
-        self._rate.show(studies.sweep(dataset, "rate", units))
+        units = Units.of_sweep(dataset) if sweep and not sweep.name else self.state.units
+        self._rate.show(studies.sweep(dataset, "rate", units, sweep and sweep.harmonic))
         self._kappa.show(studies.sweep(dataset, "kappa", units))
         self._save.disabled = dataset is None
         words = (
-            f"{sweep.done} of {sweep.total} points done{' in the opened file' * sweep.opened}."
+            f"{sweep.done} of {sweep.total} points done{' in the opened file' * (not sweep.name)}."
             if sweep
             else ""
         )
         if dataset is not None:
             short = dataset["message"].values[dataset["status"].isin(["failed", "bound", "budget"]).values]
             words += f" {len(short)} fell short. The first: {short[0]}" if len(short) else ""
-        self._progress.object = f"<p>{escape(words)}&nbsp;</p>"
+        self._progress.write(f"<p>{escape(words)}&nbsp;</p>")
 
     def _suggestion(self, name: str) -> str:
         return (_REAL if self.state.settings.energy_unit else _REDUCED)[name]
