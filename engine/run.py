@@ -21,13 +21,10 @@ from engine.forecasting import duration_in_words, forecast_for
 from engine.landscape.saddle import find_saddle
 from engine.methods import IMPLEMENTATIONS
 from engine.methods.base import Method, Plan
-from engine.methods.statistics import Tally, add
+from engine.methods.statistics import FEW_ANCESTORS, Tally, add
 from engine.model.chain import Chain
 from engine.model.settings import Settings, as_settings
 from engine.result import Result, Status
-
-FEW_ANCESTORS = 30
-"""With fewer effective ancestors the error bar is itself too uncertain to stop on."""
 
 _READY = threading.Event()
 

@@ -113,9 +113,10 @@ def test_hopeless_direct_dynamics_is_forecast_before_it_runs_and_ends_in_a_bound
 
 
 def test_forward_flux_finishes_the_cold_flat_barrier_and_owns_up_to_its_ancestors():
-    result = engine.rate(
-        beads=64, temperature=0.5, method="ffs", max_evaluations=2e9, max_seconds=600, seed=1
-    )
+    stop = threading.Event()
+    for result in engine.stream(beads=64, temperature=0.5, method="ffs", max_seconds=600, seed=1, stop=stop):
+        if result.rate:
+            stop.set()
     assert result.rate > 0 and len(result.planes) > 10
     assert any("ancestors carry" in warning for warning in result.warnings)
 

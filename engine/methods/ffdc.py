@@ -26,7 +26,6 @@ class Ffdc(FromTransitionState, StagedMethod):
     default_stages = 5
     pilot_families = 32
     pilot_trials = 96
-    smallest_probability = 0.1
 
     @property
     def uses_paper_recipe(self) -> bool:

@@ -22,7 +22,6 @@ class ForwardFlux(StagedMethod):
     default_stages = 10
     pilot_families = 300
     pilot_trials = 600
-    smallest_probability = 0.15
 
     @property
     def first_plane(self) -> float:
@@ -37,6 +36,14 @@ class ForwardFlux(StagedMethod):
             found.append(
                 "At low friction escapes come from rare, hot starts, and forward flux sampling tends to come "
                 "out lower than its error bar allows. tst+ffdc has no such trouble."
+            )
+        chain = self.settings.chain
+        wells = chain.bead_potential.wells
+        rigid = chain.beads * float(np.diff(chain.bead_potential.energy([wells.left, wells.top]))[0])
+        if 15 * self.settings.scales.temperature < self.landscape.barrier < 0.8 * rigid:
+            found.append(
+                "This chain escapes end first, over a high barrier, and planes in X₀ select that poorly. Until "
+                "dozens of ancestors carry it, forward flux sampling is usually low here, often by a factor of ten."
             )
         return found
 

@@ -6,10 +6,10 @@ independently, a family that dies out is a zero in the mean, and the estimate ha
 
 from __future__ import annotations
 
-import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,8 +19,8 @@ from engine.dynamics.system import Crossings, Walkers, Work
 from engine.errors import NoEstimate
 from engine.methods.allocation import children_per_arrival
 from engine.methods.base import ENSEMBLE_SIZE, Batch, Method, Plan, batch_sizes
-from engine.methods.statistics import NONE_SEEN_LIMIT, Ratio, Tally, moments
-from engine.model.parameters import MAX_PLANES
+from engine.methods.placement import Climb
+from engine.methods.statistics import FEW_ANCESTORS, NONE_SEEN_LIMIT, Ratio, Tally, moments
 
 _SUCCESSES_IN_FIRST_BATCH = 64
 _MOST_BEADS = 3e6  # In one stage of one batch. A lucky family could otherwise fill the memory and the budget.
@@ -55,8 +55,6 @@ class StagedMethod(Method):
     default_stages: int
     pilot_families: int
     pilot_trials: int
-    smallest_probability: float
-    """Automatic placement halves a stage whose probability is below this."""
 
     @property
     def has_backward_leg(self) -> bool:
@@ -76,14 +74,20 @@ class StagedMethod(Method):
     def run_backwards(self, walkers: Walkers, work: Work) -> np.ndarray:
         raise NotImplementedError
 
-    def starting_planes(self) -> list[float]:
+    @cached_property
+    def _climb(self) -> Climb:
+        return Climb(self.landscape, self.settings.scales.temperature, self.first_plane)
+
+    @cached_property
+    def planes(self) -> list[float]:
         given, stages = self.settings.planes or (), self.settings.stages
         if given and not stages:
             return [self.first_plane, *(plane for plane in given if plane > self.first_plane)]
-        return np.linspace(self.first_plane, self.state_b, (stages or self.default_stages) + 1)[:-1].tolist()
+        even = np.linspace(self.first_plane, self.state_b, (stages or self.default_stages) + 1)[:-1].tolist()
+        return even if stages else self._climb.refined(even)
 
     def opening(self) -> dict[str, Any]:
-        return super().opening() | {"planes": tuple(self.starting_planes())}
+        return super().opening() | {"planes": tuple(self.planes)}
 
     def _run_stage(
         self,
@@ -144,46 +148,39 @@ class StagedMethod(Method):
         return Batch(tally, tuple(ensembles[: len(plan.planes) + 1]))
 
     def plan(self, work: Work) -> Iterator[Plan]:
-        planes = self.starting_planes()
-        may_add_planes = not (self.settings.planes or self.settings.stages)
-        spent = work.evaluations
+        """A pilot tries each stage a fixed number of times, to learn its cost and its probability."""
+        planes = np.array(self.planes)
         roots = self.roots(self.pilot_families, work)
         if not len(roots.walkers):
             raise NoEstimate("No walker stayed in the well long enough to start: lower the temperature.")
-        roots_per_family = len(roots.walkers) / self.pilot_families
-        root_cost = (work.evaluations - spent) / len(roots.walkers)
-        stage, trials = _arrived(roots), self.pilot_trials
+        root_cost = work.evaluations / len(roots.walkers)
+        stage = _arrived(roots)
         probabilities: list[float] = []
         costs: list[float] = []
-        while len(probabilities) < len(goals := self._goals(planes)) and stage.succeeded.any():
-            index, spent = len(probabilities), work.evaluations
-            goal = goals[index]
-            parent = np.resize(work.rng.permutation(np.flatnonzero(stage.succeeded)), trials)
-            walkers, succeeded, _ = self._run_stage(roots, stage, parent, goal, work)
-            successes = int(succeeded.sum())
-            can_halve = may_add_planes and goal is not None and len(planes) < MAX_PLANES
-            if can_halve and goal is not None and successes < self.smallest_probability * trials:
-                planes.insert(index + 1, 0.5 * (planes[index] + goal))
-            elif (
-                successes < 8
-                and trials < 64 * self.pilot_trials
-                and trials * self.system.beads < _MOST_BEADS / 4
-            ):
-                trials *= 4
+        for start, goal in zip([*self.planes, self.state_b], self._goals(self.planes), strict=False):
+            expected = 0.0 if goal is None else self._climb.probability(start, goal)
+            if stage.succeeded.any():
+                spent = work.evaluations
+                parent = np.resize(work.rng.permutation(np.flatnonzero(stage.succeeded)), self.pilot_trials)
+                walkers, succeeded, _ = self._run_stage(roots, stage, parent, goal, work)
+                stage = Stage(walkers, parent, stage.ancestor[parent], succeeded)
+                costs.append((work.evaluations - spent) / self.pilot_trials + self.system.beads)
+                probabilities.append(_likely_probability(int(succeeded.sum()), self.pilot_trials, expected))
+                yield Plan(planes)
             else:
-                probabilities.append(max(successes, 0.5) / trials)
-                costs.append((work.evaluations - spent) / trials + self.system.beads)
-                stage, trials = Stage(walkers, parent, stage.ancestor[parent], succeeded), self.pilot_trials
-            yield Plan(np.array(planes))
+                costs.append(costs[-1])
+                probabilities.append(min(expected, 0.8) or 0.5)
 
-        # Beyond a stage that no trial passed nothing is known, and nothing is split.
-        unknown = len(goals) - len(probabilities)
         costs[0] += root_cost
         children = children_per_arrival(probabilities, costs, self.settings.splitting)
+        roots_per_family = len(roots.walkers) / self.pilot_families
         per_family = roots_per_family * np.cumprod(children * np.array([1.0, *probabilities[:-1]]))
         wanted = _SUCCESSES_IN_FIRST_BATCH / (per_family[-1] * probabilities[-1])
-        sizes = batch_sizes(wanted, float(per_family @ costs), per_family.max() * self.system.beads)
-        yield Plan(np.array(planes), np.append(children, np.ones(unknown)), *sizes)
+        yield Plan(
+            planes,
+            children,
+            *batch_sizes(wanted, float(per_family @ costs), per_family.max() * self.system.beads),
+        )
 
     def staged_estimate(self, plan: Plan, tally: Tally) -> tuple[float | None, float, dict[str, Any]]:
         """Successes per unit of exposure with its error, or None with an upper limit; and the stages' fields."""
@@ -207,14 +204,8 @@ class StagedMethod(Method):
             )
 
         dead = next(index for index, stage in enumerate(stages) if not stage.score)
-        start = Ratio.of(tally["roots"])
-        reached = start.value * math.prod(stage.value for stage in stages[:dead])
-        limit = reached * min(1.0, NONE_SEEN_LIMIT / max(stages[dead].families, 1))
-        return (
-            None,
-            limit or NONE_SEEN_LIMIT / max(start.exposure, 1e-300),
-            fields | {"message": self._advice(plan, dead, int(tally["counts"][dead, 0]))},
-        )
+        advice = self._advice(plan, dead, int(tally["counts"][dead, 0]))
+        return None, _upper_limit(Ratio.of(tally["roots"]), stages), fields | {"message": advice}
 
     def _advice(self, plan: Plan, dead: int, trials: int) -> str:
         if dead == len(plan.planes):
@@ -229,3 +220,31 @@ class StagedMethod(Method):
 def _arrived(roots: Roots) -> Stage:
     count = len(roots.walkers)
     return Stage(roots.walkers, np.arange(count), np.arange(count), np.ones(count, bool))
+
+
+def _likely_probability(successes: int, trials: int, expected: float) -> float:
+    """A stage's probability, from the pilot and from the free energy.
+
+    On a steep slope a pilot soon holds only walkers that are bound to fall back, and finds too low a value.
+    Splitting by that would spend the run on them, and let the rare family that does escape grow without bound.
+    """
+    seen = max(successes, 0.5) / trials
+    if expected > 0.7:  # Nearly level: what is lost here is lost to diffusion, which only the pilot sees.
+        return seen
+    return max(seen, expected) if successes else expected or seen
+
+
+def _upper_limit(start: Ratio, stages: list[Ratio]) -> float:
+    """A 95% limit on successes per exposure, from the stages as far as enough families got through them."""
+    if not start.score:
+        raise NoEstimate(
+            "No walker crossed the first plane: move it, or state_a, towards the bottom of the well."
+        )
+    reached = start.value
+    for stage in stages:
+        if stage.ancestors < FEW_ANCESTORS:
+            return reached * min(
+                1.0, stage.value + 2 * stage.error if stage.score else NONE_SEEN_LIMIT / stage.families
+            )
+        reached *= stage.value
+    return reached

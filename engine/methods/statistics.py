@@ -14,6 +14,9 @@ import numpy as np
 Tally = dict[str, np.ndarray]
 """Named sums over families. Tallies of independent batches add up."""
 
+FEW_ANCESTORS = 30
+"""With fewer effective ancestors an error bar is itself too uncertain to rely on."""
+
 NONE_SEEN_LIMIT = -math.log(0.05)
 """The 95% upper limit on a Poisson mean when the count is zero."""
 

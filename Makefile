@@ -1,0 +1,37 @@
+# Each target sets up what it needs in .venv. FLAGS go to the command: make serve FLAGS="--port 8000".
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: serve test lint bench validate
+
+serve: .venv/installed
+	$(BIN)/flatbarrier serve $(FLAGS)
+
+test: .venv/installed-test
+	$(BIN)/pytest -n 2 --dist worksteal $(FLAGS)
+
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks.kernel
+	$(BIN)/python -m benchmarks.runs
+
+validate: .venv/installed
+	$(BIN)/python -m benchmarks.coverage
+	$(BIN)/python -m benchmarks.turnover
+	$(BIN)/python -m benchmarks.time_step
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "flatbarrier needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --editable .
+	touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --editable ".[$*]"
+	touch $@ .venv/installed

@@ -1,0 +1,60 @@
+"""The automatic step's bias in the rate, against a third of that step. Run with ``python -m benchmarks.time_step``.
+
+The bias goes as dt², so the shorter step keeps a ninth of it, which is allowed for.
+"""
+
+from __future__ import annotations
+
+import math
+
+import engine
+
+SHORT = [(n, t, friction) for n in (1, 8, 20) for t in (0.2, 1.0, 3.0) for friction in (0.1, 1.0, 10.0)]
+LONG = [
+    (32, 0.3, 1.0),
+    (32, 1.0, 10.0),
+    (64, 1.0, 0.1),
+    (64, 0.5, 1.0),
+    (64, 1.0, 1.0),
+    (64, 3.0, 1.0),
+    (128, 2.0, 0.3),
+]
+CASES = [
+    *(("tst+ffdc", *case, 0.0015) for case in SHORT),
+    *(("tst+ffdc", *case, 0.0025) for case in LONG),
+    ("htst+ffdc", 8, 1.0, 1.0, 0.001),
+    ("htst+ffdc", 8, 0.7, 5.0, 0.002),
+    ("htst+ffdc", 32, 1.0, 1.0, 0.002),
+    ("direct", 1, 0.1, 1.0, 0.002),
+    ("direct", 8, 1.0, 1.0, 0.002),
+]
+
+
+def bias(
+    method: str, beads: int, temperature: float, friction: float, target: float
+) -> tuple[float, float, float]:
+    """The automatic step, its relative bias, and that figure's standard error."""
+    options = {"beads": beads, "temperature": temperature, "friction": friction, "method": method}
+    options |= {"rel_error": target, "max_seconds": 120}
+    coarse = engine.rate(**options, seed=1)
+    fine = engine.rate(**options, seed=2, dt=coarse.dt / 3)
+    return (
+        coarse.dt,
+        9 / 8 * (coarse.rate / fine.rate - 1),
+        9 / 8 * math.hypot(coarse.rel_error, fine.rel_error),
+    )
+
+
+def main() -> None:
+    print("| method | N | T | γ | dt | bias |\n|---|---|---|---|---|---|")
+    for case in CASES:
+        dt, found, error = bias(*case)
+        print(
+            "| `{}` | {} | {:g} | {:g} |".format(*case),
+            f"{dt} | {100 * found:+.2f} ± {error:.2%} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
