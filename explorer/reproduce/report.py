@@ -1,0 +1,104 @@
+"""Runs the plan's sweeps and writes the report's folder."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import closing, nullcontext
+from pathlib import Path
+from typing import Any
+
+import engine
+from engine.runs import cluster
+from engine.runs.files import PathLike, as_path, is_occupied, write_atomically
+from engine.runs.sweep_format import from_dataset
+from engine.runs.sweeps import SweepProgress
+from engine.runs.tables import csv_text, tidy_rows
+from explorer.reproduce import page
+from explorer.reproduce.costs import Rows, all_costs, cost_rows, find_case
+from explorer.reproduce.figures import draw_all
+from explorer.reproduce.findings import all_findings
+from explorer.reproduce.plan import Effort, studies
+
+PAGE = "report.html"
+
+
+def write_report(
+    folder: PathLike,
+    effort: Effort,
+    *,
+    overwrite: bool = False,
+    scheduler: Any = None,
+    stop: threading.Event | None = None,
+    watch: Callable[[SweepProgress, str], None] = lambda state, title: None,
+) -> Path | None:
+    """Return the page's path, or None if stopped. Sweeps that ``folder`` has already are not run again."""
+    root, stop = as_path(folder), stop or threading.Event()
+    plan = studies(effort)
+    results: dict[str, Rows] = {}
+    with nullcontext() if scheduler is None else cluster.connect(scheduler, stop) as client:
+        saved = _prepare(root, effort, overwrite)
+        for number, (name, settings) in enumerate(plan.items(), start=1):
+            states = engine.stream_sweep(
+                out=saved / f"{name}.nc", overwrite=overwrite, scheduler=client, stop=stop, **settings
+            )
+            with closing(states):
+                for state in states:
+                    watch(state, f"sweep {number}/{len(plan)}, {name}:")
+            if state.done < state.total or stop.is_set():
+                return None
+            results[name] = tidy_rows(from_dataset(state.dataset))
+    for name, content in _contents(effort, results).items():
+        write_atomically(root / name, content)
+    return root / PAGE
+
+
+def _prepare(root: Path, effort: Effort, overwrite: bool) -> Path:
+    """Create the folder for the sweeps. Its presence marks the files beside it as an earlier report's."""
+    saved = root / "sweeps" / effort.name
+    try:
+        if not overwrite and not saved.parent.is_dir():
+            for path in (
+                root / PAGE,
+                *(p for stem in (*page.FIGURES, *page.TABLES) for p in root.glob(f"{stem}.*")),
+            ):
+                if is_occupied(path):
+                    raise engine.InputError(
+                        f"{path} exists. Choose another --out, or replace it with --overwrite."
+                    )
+        saved.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise engine.InputError(
+            f"Cannot use {root} as a folder: {error.strerror}. Choose another --out."
+        ) from None
+    return saved
+
+
+def _contents(effort: Effort, results: Mapping[str, Rows]) -> dict[str, bytes]:
+    rates, costs = _rates(results), all_costs(results)
+    pictures = draw_all(rates)
+    contents = {}
+    for name, picture in zip(page.FIGURES, pictures, strict=True):
+        contents[f"{name}.svg"], contents[f"{name}.png"] = picture.svg, picture.png
+        contents[f"{name}.csv"] = csv_text(picture.rows).encode()
+    for name, temperature in page.TABLES.items():
+        contents[f"{name}.csv"] = csv_text(
+            row for row in cost_rows(costs) if row["temperature"] == temperature
+        ).encode()
+    contents[PAGE] = page.render(
+        effort, results, all_findings(results, rates, costs), pictures, costs
+    ).encode()
+    return contents
+
+
+def _rates(results: Mapping[str, Rows]) -> Rows:
+    """The points of the figure of rates."""
+    rates = [row for name, rows in results.items() if name.startswith("rates-") for row in rows]
+    # The longest direct run is too dear to do twice.
+    rates += results.get(find_case(64, 1.0, "direct").study("ours"), [])
+    return [
+        row | {"bare_htst_rate": engine.harmonic_tst(beads=row["beads"]).bare_rate}
+        if row["method"] == "htst"
+        else row
+        for row in rates
+    ]
