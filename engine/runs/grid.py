@@ -180,4 +180,6 @@ def _seed(point: Point) -> int:
 
 @lru_cache(maxsize=MAX_POTENTIALS)
 def _fingerprint(potential: Potential) -> str:
-    return hashlib.sha256(json.dumps(potential.describe(), sort_keys=True).encode()).hexdigest()
+    """The same for equal potentials, such as a table under two names."""
+    content = {key: part for key, part in potential.describe().items() if key not in ("name", "notes")}
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

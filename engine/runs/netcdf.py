@@ -101,10 +101,11 @@ def _checksum(value: Any) -> int:
 def _screen(content: bytes, name: str) -> dict[str, Any]:
     if len(content) > MAX_BYTES:
         raise InputError(f"{name} is larger than {MAX_BYTES >> 20} MiB, the limit for a saved run or sweep.")
+    search_path = os.pathsep.join(filter(None, map(str, sys.path)))
     try:
         child = subprocess.run(
             [sys.executable, "-P", screening.__file__],
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
+            env=os.environ | {"PYTHONPATH": search_path, "OPENBLAS_NUM_THREADS": "1"},
             input=content,
             capture_output=True,
             timeout=SCREENING_SECONDS,

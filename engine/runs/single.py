@@ -66,7 +66,7 @@ def resume(
     if not isinstance(earlier, Result):
         raise InputError("That file holds a sweep. Repeat the call of sweep that made it, and it goes on.")
     if out is None and not isinstance(result, Result | bytes):
-        out = as_path(result)
+        out, overwrite = as_path(result), True  # It has just been read, and holds this very run.
     wanted = extended(earlier, effort)
     with stop_on_interrupt(stop) as stop:
         return _last(follow(wanted, earlier, out=out, overwrite=overwrite, scheduler=scheduler, stop=stop))
@@ -130,8 +130,8 @@ def follow(
             if earlier is None or isinstance(error, InputError):
                 raise
             raise InputError(
-                f"The checkpoint, from flatbarrier {earlier.version:.20}, does not fit this run, which therefore "
-                "cannot go on. Start a new run."
+                f"The checkpoint, from flatbarrier {earlier.version:.20}, does not fit this run, which "
+                "therefore cannot go on. Start a new run."
             ) from error
 
 

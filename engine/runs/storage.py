@@ -86,9 +86,11 @@ def saved_run(path: Path, settings: Settings) -> Result | None:
         return None
     if not isinstance(saved, Result):
         raise InputError(f"{path} holds a different study: a sweep. {KEEP_OR_OVERWRITE}")
-    ignored = EFFORT if settings.seed is not None else (*EFFORT, "seed")
-    wanted = {name: value for name, value in settings.to_dict().items() if name not in ignored}
-    if difference := describe_difference(saved.settings.to_dict(), wanted):
+    if settings.seed is None:
+        settings = settings.replace(seed=saved.seed)
+    if not settings.same_study(saved.settings):
+        wanted = {name: value for name, value in settings.to_dict().items() if name not in EFFORT}
+        difference = describe_difference(saved.settings.to_dict(), wanted)
         raise InputError(f"{path} holds a different study: {difference}. {KEEP_OR_OVERWRITE}")
     return saved
 

@@ -33,7 +33,7 @@ def starting_table(grid: Grid, path: Path | None) -> SweepTable:
                 difference = _difference(before.grid, grid)
                 raise InputError(f"{path} holds a different study: {difference}. {storage.KEEP_OR_OVERWRITE}")
             # A failure may have been the machine's, so it gets another try.
-            rows[identity] = PENDING if row["status"] == "failed" else row
+            rows[identity] = PENDING if row["status"] in ("failed", "pending") else row
     return SweepTable(grid, tuple(rows.values()))
 
 

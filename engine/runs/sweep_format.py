@@ -72,7 +72,9 @@ class SweepTable:
             values = np.array([row[name] for row in self.rows], dtype=kind).reshape(grid.shape)
             variables[_variable(name, grid)] = (tuple(grid.axes), values, {"long_name": meaning})
         if "seed" not in grid.axes:
-            seeds = np.array([point["seed"] for point in grid.points], dtype=np.int64).reshape(grid.shape)
+            # A loaded row has the seed that it was run with, whatever this release would derive.
+            used = [row.get("seed", point["seed"]) for point, row in zip(grid.points, self.rows, strict=True)]
+            seeds = np.array(used, dtype=np.int64).reshape(grid.shape)
             variables["seed"] = (tuple(grid.axes), seeds, {"long_name": "seed that repeats the point alone"})
         coordinates = {
             name: (name, grid.labels(name), {"long_name": PARAMETERS[name].help}) for name in grid.axes
@@ -96,8 +98,8 @@ def from_dataset(dataset: xr.Dataset) -> SweepTable:
     grid = Grid.build(None, saved_options(dataset))
     if grid.needs_seed or None in grid.axes.get("seed", ()):
         raise ValueError("it has no seed")
-    columns = {}
-    for name in PENDING:
+    columns: dict[str, list[Any]] = {}
+    for name in PENDING if "seed" in grid.axes else (*PENDING, "seed"):
         variable = dataset.variables[_variable(name, grid)].transpose(*grid.axes)
         if variable.shape != grid.shape:
             raise ValueError(f"{name} does not cover the sweep's points")

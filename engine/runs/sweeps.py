@@ -147,12 +147,14 @@ def _run(
             yield SweepProgress(table)
             for event in events:
                 point, snapshot = None, None
-                if event is not None and isinstance(event[1], Result):
-                    point, snapshot = {name: points[event[0]][name] for name in grid.axes}, event[1]
-                    if snapshot.status not in ("running", "stopped"):
-                        table = table.with_row(event[0], result_row(snapshot))
-                elif event is not None:
-                    table = table.with_row(*event)
+                if event is not None:
+                    index, outcome = event
+                    if not isinstance(outcome, Result):
+                        table = table.with_row(index, outcome)
+                    else:
+                        point, snapshot = {name: points[index][name] for name in grid.axes}, outcome
+                        if snapshot.status not in ("running", "stopped"):
+                            table = table.with_row(index, result_row(snapshot))
                 keeper.note(table, snapshot)
                 yield SweepProgress(table, point, snapshot)
         finally:

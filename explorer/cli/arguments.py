@@ -12,6 +12,11 @@ import engine
 from engine.model.settings import EFFORT
 
 _METAVARS = {"integer": "N", "number": "X", "choice": "NAME", "numbers": "X,X,...", "potential": "FORMULA"}
+_POTENTIAL_OPTIONS = {
+    "--columns": ("X,V", "The table's columns for x and V, by name or by number from 1."),
+    "--smoothing": ("WIDTH", "Smooth a noisy table over this width in x, or auto."),
+    "--wells": ("FROM,TO", "Rough positions of the wells to escape from and to, where there is a choice."),
+}
 _SWEEP_EPILOG = (
     "Any setting takes a list (8,16,32), a range with a step (8:64:8) or a range with a factor (0.1:10:x2). "
     "To sweep --planes, --potential or --potential-file, repeat the option. The same command goes on where "
@@ -94,7 +99,12 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_serve(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--port", type=_whole(0, 65535), metavar="P", help="Port to listen on. Default: 5006.")
+    add(
+        "--port",
+        type=_whole(0, 65535),
+        metavar="P",
+        help="Port to listen on; 0 picks a free one. Default: 5006.",
+    )
     add("--address", metavar="HOST", help="Address to listen on. Default: this machine only.")
     add("--no-browser", action="store_true", help="Do not open a browser.")
     add(
@@ -114,10 +124,12 @@ def _add_settings(
     parser: argparse.ArgumentParser, names: Iterable[str], *, repeatable: bool = False, resuming: bool = False
 ) -> None:
     group = parser.add_argument_group("settings")
-    action = "append" if repeatable else "store"
     for name in names:
         parameter = engine.PARAMETERS[name]
+        action = "append" if repeatable or parameter.kind == "potential" else "store"
         text = parameter.help
+        if parameter.kind == "potential":
+            text += f" Built in: {', '.join(engine.POTENTIALS)}."
         if parameter.choices:
             text += f" One of {', '.join(parameter.choices)}."
         if resuming and name == "max_seconds":
@@ -129,10 +141,8 @@ def _add_settings(
         )
         if name == "potential":
             group.add_argument("--potential-file", action=action, metavar="FILE", help="A table of x and V.")
-            group.add_argument("--columns", metavar="X,V", help="The table's columns, by name or from 1 up.")
-            group.add_argument(
-                "--smoothing", metavar="X", help="Smooth a noisy table: its noise in V, or auto."
-            )
+            for option, (metavar, purpose) in _POTENTIAL_OPTIONS.items():
+                group.add_argument(option, metavar=metavar, help=purpose)
 
 
 def _add_output(parser: argparse.ArgumentParser, out_help: str, *, is_sweep: bool = False) -> None:
@@ -177,7 +187,7 @@ def _setting(name: str) -> Callable[[str], Any]:
 
 def _attach_negative_values(arguments: Sequence[str]) -> list[str]:
     """``--planes -0.2,0`` as ``--planes=-0.2,0``: argparse would take the value for an option."""
-    takes_value = {*map(flag, engine.PARAMETERS), "--smoothing", "--columns"}
+    takes_value = {*map(flag, engine.PARAMETERS), *_POTENTIAL_OPTIONS}
     joined: list[str] = []
     for argument in arguments:
         if joined and joined[-1] in takes_value and re.match(r"-(?!-|h$)", argument):

@@ -22,10 +22,10 @@ SUCCESS, NO_ESTIMATE = 0, 1
 
 def rate(options: Namespace) -> int:
     given = _given_settings(options)
-    if options.potential_file is not None:
-        if "potential" in given:
-            raise InputError("Give --potential or --potential-file, not both.")
-        given["potential"] = _read_table(options.potential_file, options)
+    if potentials := _potentials(options):
+        if len(potentials) > 1:
+            raise InputError("Give one --potential or --potential-file. To compare several, use sweep.")
+        given["potential"] = potentials[0]
     return _run(Settings.from_dict(given), None, options)
 
 
@@ -33,9 +33,8 @@ def sweep(options: Namespace) -> int:
     from explorer.cli.sweep import run_sweep
 
     given = _given_settings(options)
-    if options.potential_file:
-        tables = [_read_table(name, options) for name in options.potential_file]
-        given["potential"] = given.get("potential", []) + tables
+    if potentials := _potentials(options):
+        given["potential"] = potentials
     for name, values in given.items():
         if engine.PARAMETERS[name].kind in ("numbers", "potential"):  # Commas belong to their values.
             given[name] = values if len(values) > 1 else values[0]
@@ -48,7 +47,7 @@ def resume(options: Namespace) -> int:
     saved, effort = engine.load(options.file), _given_settings(options)
     if isinstance(saved, Result):
         if options.out is None:
-            options.out = options.file
+            options.out, options.overwrite = options.file, True  # It holds this very run.
         return _run(single.extended(saved, effort), saved, options)
 
     from engine.runs.sweep_format import saved_options
@@ -68,19 +67,14 @@ def serve(options: Namespace) -> int:
         name: getattr(options, name) for name in ("port", "address", "workers", "max_beads", "max_seconds")
     }
     given |= {"allow_origins": options.allow_origin, "open_browser": not options.no_browser}
-    try:
-        serve_dashboard(**{name: value for name, value in given.items() if value is not None})
-    except KeyboardInterrupt:
-        pass
-    except OSError as error:
-        raise InputError(f"Cannot listen there ({error}). Choose another --port or --address.") from None
+    serve_dashboard(**{name: value for name, value in given.items() if value is not None})
     return SUCCESS
 
 
 def reproduce(options: Namespace) -> int:
     from explorer.reproduce import DEFAULT, FULL, write_report
 
-    with stop_on_interrupt(terminate=True) as stop, Progress() as progress:
+    with stop_on_interrupt(terminate=True) as stop, Progress(warnings=False) as progress:
         page = write_report(
             options.out,
             FULL if options.full else DEFAULT,
@@ -118,17 +112,23 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
 
 
 def _given_settings(options: Namespace) -> dict[str, Any]:
-    given = {name: value for name, value in vars(options).items() if value is not None}
-    if ("columns" in given or "smoothing" in given) and "potential_file" not in given:
+    return {name: value for name in engine.PARAMETERS if (value := getattr(options, name, None)) is not None}
+
+
+def _potentials(options: Namespace) -> list[Any]:
+    texts, names = options.potential or [], options.potential_file or []
+    if not names and (options.columns is not None or options.smoothing is not None):
         raise InputError("--columns and --smoothing describe a table: give one with --potential-file.")
-    return {name: value for name, value in given.items() if name in engine.PARAMETERS}
-
-
-def _read_table(name: str, options: Namespace) -> Any:
-    return engine.read_potential(name, columns=options.columns, smoothing=options.smoothing)
+    if options.wells is not None and not (texts or names):
+        raise InputError("--wells chooses among the wells of a --potential or --potential-file: give one.")
+    reading = {"columns": options.columns, "smoothing": options.smoothing, "wells": options.wells}
+    formulas = [engine.as_potential(text, wells=options.wells) for text in texts]
+    return formulas + [engine.read_potential(name, **reading) for name in names]
 
 
 def _run(settings: Settings, earlier: Result | None, options: Namespace) -> int:
+    if settings.chain.potential is not None:  # What was found in it is worth checking before a long wait.
+        print(f"Potential: {settings.chain.potential.summary}", file=sys.stderr)
     try:
         with stop_on_interrupt(terminate=True) as stop, Progress() as progress:
             snapshots = single.follow(

@@ -17,7 +17,8 @@ LOG_SECONDS = 10.0
 class Progress:
     """Use in a ``with`` block, which removes the bar at the end."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, warnings: bool = True) -> None:
+        self._warnings = warnings
         self._bar: Any = None
         self._in_terminal = sys.stderr.isatty()
         self._due = time.monotonic() + (0 if self._in_terminal else LOG_SECONDS)
@@ -40,7 +41,7 @@ class Progress:
         """Say what cannot wait for the end: that kernels are compiling, and each new warning."""
         if "compil" in snapshot.message.lower():
             self._say_once("compiling", snapshot.message)
-        for warning in snapshot.warnings:
+        for warning in snapshot.warnings if self._warnings else ():
             # With other figures, later in the run or at another point, it is still the same warning.
             gist = re.sub(r"[\d.,e+-]*\d", "", warning)
             self._say_once(gist, f"Warning (first at {where}): {warning}" if where else f"Warning: {warning}")
