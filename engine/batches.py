@@ -14,7 +14,7 @@ from engine.dynamics.system import Work
 from engine.errors import Interrupted
 from engine.forecasting import thread_count
 from engine.methods import IMPLEMENTATIONS
-from engine.methods.base import Batch, Method, Plan
+from engine.methods.base import Batch, Plan, SampledMethod
 from engine.model.settings import Settings
 from engine.sharing import Check, carry_on
 
@@ -28,14 +28,16 @@ def work_for(settings: Settings, batch: int, check: Check) -> Work:
     )
 
 
-def _run(method: Method, plan: Plan, index: int, check: Check) -> tuple[Batch, int]:
+def _run(method: SampledMethod, plan: Plan, index: int, check: Check) -> tuple[Batch, int]:
     work = work_for(method.settings, index, check)
     return method.batch(plan, plan.size(index), work), work.evaluations
 
 
 @lru_cache(maxsize=4)
-def _method_in_worker(settings: Settings) -> Method:
-    return IMPLEMENTATIONS[settings.method](settings, carry_on)
+def _method_in_worker(settings: Settings) -> SampledMethod:
+    method = IMPLEMENTATIONS[settings.method](settings, carry_on)
+    assert isinstance(method, SampledMethod)
+    return method
 
 
 def run_batch(settings: Settings, plan: Plan, index: int) -> tuple[Batch, int]:
@@ -44,7 +46,7 @@ def run_batch(settings: Settings, plan: Plan, index: int) -> tuple[Batch, int]:
 
 
 def batches(
-    method: Method, plan: Plan, first: int, check: Check, executor: Executor | None
+    method: SampledMethod, plan: Plan, first: int, check: Check, executor: Executor | None
 ) -> Generator[tuple[Batch, int], None, None]:
     """Batches ``first``, ``first + 1``, ... with their force evaluations. Closing it abandons those under way.
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from engine.dynamics.system import System, Work
-from engine.methods import IMPLEMENTATIONS
+from engine.methods.direct import DirectDynamics
 from engine.model.chain import Chain
 from engine.model.settings import Settings, as_settings
 from engine.sharing import carry_on
@@ -63,4 +63,4 @@ def forecast_for(settings: Settings, evaluations: float) -> Forecast:
 def forecast(system: Chain | Settings | None = None, **settings: Any) -> Forecast:
     """What direct dynamics would cost, without running it. Takes the arguments of `rate`."""
     direct = as_settings(system, settings | {"method": "direct"})
-    return forecast_for(direct, IMPLEMENTATIONS["direct"](direct, carry_on).expected_cost(carry_on) or 0.0)
+    return forecast_for(direct, DirectDynamics(direct, carry_on).expected_cost(carry_on))

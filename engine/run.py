@@ -20,7 +20,7 @@ from engine.errors import InputError, Interrupted, NoEstimate
 from engine.forecasting import duration_in_words, forecast_for
 from engine.landscape.saddle import find_saddle
 from engine.methods import IMPLEMENTATIONS
-from engine.methods.base import Method, Plan
+from engine.methods.base import Plan, SampledMethod
 from engine.methods.statistics import FEW_ANCESTORS, Tally, add
 from engine.model.chain import Chain
 from engine.model.settings import Settings, as_settings
@@ -142,7 +142,7 @@ class _Run:
         )
         self.caveats = method.caveats()
         self.update(**method.opening(), message="Planning.")
-        if self.result.dt is None:
+        if not isinstance(method, SampledMethod):
             return
         plan, tally, done = self.saved or (Plan(), {}, 0)
         if not self.saved:
@@ -175,7 +175,7 @@ class _Run:
         if self.stop.is_set():
             raise Interrupted
 
-    def _look_ahead(self, method: Method) -> None:
+    def _look_ahead(self, method: SampledMethod) -> None:
         evaluations = method.expected_cost(self.check)
         if evaluations is None or evaluations < 1e9:
             return
@@ -185,11 +185,11 @@ class _Run:
                 f"{expected.message} This run stops after {duration_in_words(self.settings.max_seconds)}."
             ]
 
-    def _plan(self, method: Method) -> Generator[None, None, Plan]:
+    def _plan(self, method: SampledMethod) -> Generator[None, None, Plan]:
         work = work_for(self.settings, PILOT, self.check)
         try:
-            for plan in method.plan(work):
-                self.update(planes=tuple(plan.planes.tolist()), force_evaluations=work.evaluations)
+            for plan in method.plan(work):  # noqa: B007
+                self.update(force_evaluations=work.evaluations)
                 if self._spent():
                     raise Interrupted
                 yield
@@ -197,8 +197,8 @@ class _Run:
             self.update(force_evaluations=work.evaluations)
         return plan
 
-    def _estimate(self, method: Method, plan: Plan, tally: Tally) -> dict[str, Any]:
-        blank = dict.fromkeys(
+    def _estimate(self, method: SampledMethod, plan: Plan, tally: Tally) -> dict[str, Any]:
+        blank: dict[str, Any] = dict.fromkeys(
             ("rate", "rate_error", "kappa", "kappa_error", "upper_bound", "effective_ancestors")
         )
         fields = blank | method.estimate(plan, tally)

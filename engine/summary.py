@@ -57,6 +57,7 @@ def _rows(result: Result) -> list[tuple[str, str]]:
         ("rate", headline(result) + (f"  ({100 * result.rel_error:.2g}%)" if result.rel_error else "")),
         ("status", f"{result.status}. {result.message}"),
         ("system", _system(result)),
+        ("potential", settings.chain.potential.summary if settings.chain.potential else ""),
         ("method", result.method),
         ("κ", estimate(result.kappa, result.kappa_error)),
         ("linear fit", estimate(result.linear_fit_rate, result.linear_fit_error)),

@@ -38,7 +38,7 @@ def kernel(signature: str, *, reassociate: bool = False) -> Callable[[Callable[.
     def decorate(function: Callable[..., Any]) -> Any:
         fastmath: Any = {"reassoc", "contract"} if reassociate else False
         dispatcher: Any = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
-        if _FOLDER is not None and not numba.config.DISABLE_JIT:
+        if _FOLDER is not None:
             # Numba reads the folder from its global configuration, at this moment only.
             config: Any = numba.config
             previous, config.CACHE_DIR = config.CACHE_DIR, str(_FOLDER)
@@ -54,7 +54,9 @@ def kernel(signature: str, *, reassociate: bool = False) -> Callable[[Callable[.
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Mark a helper that only kernels call."""
-    return numba.njit(forceinline=True, error_model="numpy", no_cpython_wrapper=True, _nrt=False)(function)
+    # Without a Python wrapper it compiles sooner, and without reference counts it runs faster.
+    internal: dict[str, Any] = {"no_cpython_wrapper": True, "_nrt": False}
+    return numba.njit(forceinline=True, error_model="numpy", **internal)(function)
 
 
 def must_compile() -> bool:

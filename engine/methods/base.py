@@ -49,7 +49,7 @@ class Batch:
     ensembles: tuple[np.ndarray, ...]
 
 
-class Method(ABC):
+class Method:
     """A way to the rate. Instances hold no state of a run, and threads share them."""
 
     def __init__(self, settings: Settings, check: Check) -> None:
@@ -112,6 +112,10 @@ class Method(ABC):
         if self.system.dt > 1.01 * safe:
             found.append(f"dt = {self.system.dt:g} is above {safe:g}, the step that keeps the bias under 1%.")
         return found
+
+
+class SampledMethod(Method, ABC):
+    """A method that runs trajectories."""
 
     def expected_cost(self, check: Check) -> float | None:
         """Force evaluations that the target error will take, if that can be told in advance."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.dynamics.propagation import ABOVE, BELOW
 from engine.dynamics.system import Walkers, Work
-from engine.methods.base import ENSEMBLE_SIZE, Batch, Method, Plan, batch_sizes
+from engine.methods.base import ENSEMBLE_SIZE, Batch, Method, Plan, SampledMethod, batch_sizes
 from engine.methods.ffdc import Ffdc
 from engine.methods.statistics import NONE_SEEN_LIMIT, Ratio, Tally, moments
 from engine.result import Curve
@@ -32,7 +32,7 @@ def equilibrate(method: Method, count: int, work: Work) -> tuple[Walkers, np.nda
     return walkers, alive
 
 
-class DirectDynamics(Method):
+class DirectDynamics(SampledMethod):
     @cached_property
     def _window(self) -> int:
         """Steps for which each chain is watched: a few mean lifetimes, or what fits in a short batch."""
@@ -48,7 +48,7 @@ class DirectDynamics(Method):
                 self.settings.replace(method="tst+ffdc", planes=None, stages=None, splitting="auto"), check
             )
             work = Work(np.random.default_rng(0), check)
-            if (quick.expected_cost(check) or 0) * self.settings.rel_error**2 < 5e6:
+            if quick.expected_cost(check) * self.settings.rel_error**2 < 5e6:
                 *_, plan = quick.plan(work)
                 found = quick.estimate(plan, quick.batch(plan, plan.size(0), work).tally).get("rate")
                 rate = found / self.settings.scales.rate_factor if found else rate

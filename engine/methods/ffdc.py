@@ -16,13 +16,13 @@ from engine.dynamics.system import Walkers, Work
 from engine.methods.base import Plan
 from engine.methods.staging import Roots, StagedMethod
 from engine.methods.statistics import Tally
-from engine.methods.transition_state import FromTransitionState
+from engine.methods.transition_state import CorrectedTst
 
 STARTS_PER_CONFIGURATION = 4
 """Drawing a configuration takes as long as 50 steps, and a trial's fate depends far more on its velocities."""
 
 
-class Ffdc(FromTransitionState, StagedMethod):
+class Ffdc(CorrectedTst, StagedMethod):
     default_stages = 5
     pilot_families = 32
     pilot_trials = 96
@@ -34,6 +34,9 @@ class Ffdc(FromTransitionState, StagedMethod):
     @property
     def has_backward_leg(self) -> bool:
         return not self.uses_paper_recipe
+
+    def opening(self) -> dict[str, Any]:
+        return super().opening() | {"planes": tuple(self.planes)}
 
     def caveats(self) -> list[str]:
         found = super().caveats()

@@ -53,7 +53,7 @@ class ForwardFlux(StagedMethod):
         walkers, watched = equilibrate(self, families, work)
         window = system.steps_in(2 * system.scales.relaxation_time)
         found: list[Walkers] = []
-        family = []
+        family: list[np.ndarray] = []
         while not family or watched.any():
             in_a = (
                 system.advance(walkers, work, self.first_plane, self.state_b, window, only=watched) == BELOW

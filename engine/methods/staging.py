@@ -18,7 +18,7 @@ from engine.dynamics.propagation import ABOVE
 from engine.dynamics.system import Crossings, Walkers, Work
 from engine.errors import NoEstimate
 from engine.methods.allocation import children_per_arrival
-from engine.methods.base import ENSEMBLE_SIZE, Batch, Method, Plan, batch_sizes
+from engine.methods.base import ENSEMBLE_SIZE, Batch, Plan, SampledMethod, batch_sizes
 from engine.methods.placement import Climb
 from engine.methods.statistics import FEW_ANCESTORS, NONE_SEEN_LIMIT, Ratio, Tally, moments
 
@@ -51,7 +51,7 @@ class Stage:
     starts: Walkers | None = None
 
 
-class StagedMethod(Method):
+class StagedMethod(SampledMethod):
     default_stages: int
     pilot_families: int
     pilot_trials: int

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +12,7 @@ from engine.dynamics.propagation import BELOW, TIMED_OUT
 from engine.dynamics.system import Walkers, Work
 from engine.landscape.free_energy import share_behind
 from engine.landscape.harmonic import HarmonicRate, harmonic_tst
-from engine.methods.base import Batch, Method, Plan
-from engine.methods.statistics import Tally
+from engine.methods.base import Method, SampledMethod
 from engine.sharing import Check
 
 _SETTLING_TIMES = 4  # In m/γ.
@@ -22,7 +20,7 @@ _LONGEST_WAIT = 0.25  # In 1/rate.
 
 
 class FromTransitionState(Method):
-    """A TST rate at λ₀, times a factor κ from trajectories that start there."""
+    """A method that starts from a TST rate at λ₀."""
 
     @property
     def first_plane(self) -> float:
@@ -41,7 +39,8 @@ class FromTransitionState(Method):
         return self.harmonic.rate if self.harmonic else None
 
     def opening(self) -> dict[str, Any]:
-        return super().opening() | {"tst_rate": self.exact_rate, "htst_rate": self.harmonic_rate}
+        rates = {"tst_rate": self.exact_rate, "htst_rate": self.harmonic_rate}
+        return super().opening() | rates | {"planes": (self.first_plane,)}
 
     def caveats(self) -> list[str]:
         found = super().caveats()
@@ -54,17 +53,34 @@ class FromTransitionState(Method):
                 f"Harmonic TST is {ratio:.2g} times exact TST at λ₀, and the error bar leaves that out. "
                 "The methods that start with tst have no such error."
             )
-        if (
-            self.settings.scales.underdamped
-            and self.wait < 2 * self.system.scales.mass / self.system.scales.friction
-        ):
+        return found
+
+
+class TransitionStateTheory(FromTransitionState):
+    """No recrossing correction, so nothing is sampled and there is no statistical error."""
+
+    def opening(self) -> dict[str, Any]:
+        return super().opening() | {
+            "dt": None,
+            "rate": self.harmonic_rate or self.exact_rate,
+            "rate_error": 0.0,
+        }
+
+
+class CorrectedTst(FromTransitionState, SampledMethod):
+    """A TST rate times a factor κ from trajectories that start at λ₀."""
+
+    def caveats(self) -> list[str]:
+        found = super().caveats()
+        scales = self.settings.scales
+        if scales.underdamped and self.wait < 2 * scales.mass / scales.friction:
             found.append(
                 "The friction is so low that a chain does not settle in A between escapes, and the rate comes "
                 "out too high. Use direct dynamics, or a lower temperature."
             )
         return found
 
-    def expected_cost(self, check: Check) -> float | None:
+    def expected_cost(self, check: Check) -> float:
         duration = self.crossing_time + self.wait + 2 / self.system.scales.well_frequency
         return 2 * self.system.beads * self.system.steps_in(duration) / self.settings.rel_error**2
 
@@ -116,32 +132,3 @@ class FromTransitionState(Method):
             "rate": tst * kappa,
             "rate_error": tst * kappa_error,
         }
-
-
-class TransitionStateTheory(FromTransitionState):
-    """No recrossing correction, so nothing is sampled and there is no statistical error."""
-
-    def opening(self) -> dict[str, Any]:
-        rate = self.harmonic_rate or self.exact_rate
-        return super().opening() | {
-            "planes": (self.first_plane,),
-            "dt": None,
-            "rate": rate,
-            "rate_error": 0.0,
-        }
-
-    def expected_cost(self, check: Check) -> None:
-        return None
-
-    @property
-    def wait(self) -> float:  # type: ignore[override]
-        return math.inf
-
-    def plan(self, work: Work) -> Iterator[Plan]:
-        yield Plan(np.array([self.first_plane]))
-
-    def batch(self, plan: Plan, size: int, work: Work) -> Batch:
-        return Batch({}, ())
-
-    def estimate(self, plan: Plan, tally: Tally) -> dict[str, Any]:
-        return {}

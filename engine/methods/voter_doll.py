@@ -17,17 +17,14 @@ from engine.dynamics.propagation import TIMED_OUT
 from engine.dynamics.system import Walkers, Work
 from engine.methods.base import ENSEMBLE_SIZE, Batch, Plan, batch_sizes
 from engine.methods.statistics import NONE_SEEN_LIMIT, Ratio, Tally, moments
-from engine.methods.transition_state import FromTransitionState
+from engine.methods.transition_state import CorrectedTst
 from engine.result import Curve
 
 _CURVE_POINTS = 32
 _CURVE_FAMILIES = 256  # Per batch. Pausing a trajectory to look at it costs time.
 
 
-class VoterDoll(FromTransitionState):
-    def opening(self) -> dict[str, Any]:
-        return super().opening() | {"planes": (self.first_plane,)}
-
+class VoterDoll(CorrectedTst):
     @cached_property
     def _marks(self) -> np.ndarray:
         """The steps after which κ(t) is read."""
@@ -35,7 +32,7 @@ class VoterDoll(FromTransitionState):
         return np.unique(np.round(last * np.linspace(0, 1, _CURVE_POINTS) ** 2.5).astype(np.int64))
 
     def plan(self, work: Work) -> Iterator[Plan]:
-        cost = (self.expected_cost(work.check) or 0) * self.settings.rel_error**2
+        cost = self.expected_cost(work.check) * self.settings.rel_error**2
         yield Plan(np.array([self.first_plane]), np.empty(0), *batch_sizes(128, cost, 4 * self.system.beads))
 
     def _sides(self, walkers: Walkers, work: Work) -> np.ndarray:
