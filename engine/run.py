@@ -18,9 +18,8 @@ from engine.batches import PILOT, batches, work_for
 from engine.dynamics.compiler import load_kernels, must_compile
 from engine.errors import InputError, Interrupted, NoEstimate
 from engine.forecasting import duration_in_words, forecast_for
-from engine.landscape.saddle import find_saddle
 from engine.methods import IMPLEMENTATIONS
-from engine.methods.base import Plan, SampledMethod
+from engine.methods.base import Method, Plan, SampledMethod
 from engine.methods.statistics import FEW_ANCESTORS, Tally, add
 from engine.model.chain import Chain
 from engine.model.settings import Settings, as_settings
@@ -84,6 +83,7 @@ class _Run:
         self.caveats: list[str] = list(self.result.warnings)
         self.outlook: list[str] = []
         self.advice = ""
+        self.method: Method | None = None
 
     def elapsed(self) -> float:
         started = self.clock_started
@@ -140,7 +140,7 @@ class _Run:
         method = IMPLEMENTATIONS[self.settings.method](
             self.settings, self._check_stop if self.saved else self.check
         )
-        self.caveats = method.caveats()
+        self.method, self.caveats = method, method.caveats()
         self.update(**method.opening(), message="Planning.")
         if not isinstance(method, SampledMethod):
             return
@@ -223,9 +223,8 @@ class _Run:
             )
         if status == "budget" and result.upper_bound is not None:
             status = "bound"
-        if status != "stopped" and result.free_energy_barrier is not None:
-            with contextlib.suppress(NoEstimate):
-                self.update(barrier=find_saddle(self.settings.chain).energy)
+        if status != "stopped" and self.method:
+            self.update(barrier=self.method.saddle_energy())
         self.update(
             status=status, seconds=self.seconds, warnings=tuple(warnings), message=self._verdict(status)
         )

@@ -1,5 +1,6 @@
 import dataclasses
 import json
+import re
 import subprocess
 import sys
 import threading
@@ -179,3 +180,15 @@ def test_a_result_reads_well_as_text_html_and_tables():
 def test_the_engine_loads_no_user_interface():
     script = "import sys, engine; engine.rate(); print({'explorer', 'panel', 'bokeh', 'holoviews'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_deep_intermediate_well_is_reported_with_about_the_time_that_it_adds():
+    system = {"potential": "8x^2(x^2-1)^2", "beads": 1, "temperature": 0.25, "seed": 1}
+    staged, direct = (engine.rate(**system, method=method) for method in ("tst+ffdc", "direct"))
+    lingering = float(re.search(r"linger.* about ([\d.]+) times", " ".join(staged.warnings))[1])
+    assert staged.rate / direct.rate == pytest.approx(1 + lingering, rel=0.25)
+
+
+def test_a_driven_chain_whose_barrier_the_centre_of_mass_hides_says_so():
+    result = engine.rate(potential="tilted:tilt=-0.5", beads=256, temperature=0.3, method="tst")
+    assert any("use ffs or direct" in warning for warning in result.warnings)

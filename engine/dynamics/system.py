@@ -126,13 +126,11 @@ class System:
         rows = propagation.scratch(self.beads)
         state = (walkers.positions, walkers.velocities, walkers.seeds, walkers.steps, outcomes)
         rules = (self._rule, self._kicks.field, self._kicks.table)
-        before, finished = int(walkers.steps.sum()), not len(walkers)
-        try:
-            while not finished:
-                work.check()
-                finished = propagation.propagate(*state, *bounds, max_steps, budget, *rules, rows)
-        finally:
-            work.evaluations += (int(walkers.steps.sum()) - before) * self.beads
+        others, finished = work.evaluations - int(walkers.steps.sum()) * self.beads, not len(walkers)
+        while not finished:
+            work.check()
+            finished = propagation.propagate(*state, *bounds, max_steps, budget, *rules, rows)
+            work.evaluations = others + int(walkers.steps.sum()) * self.beads
         # A walker that is blowing up can pass a plane while still finite, so its speed is what is checked.
         if (
             len(walkers)

@@ -136,6 +136,21 @@ def basin_edge(landscape: FreeEnergy) -> float:
     return max(landscape.state_a, float(wall[-1])) if len(wall) else landscape.state_a
 
 
+def share_lingering(landscape: FreeEnergy) -> float:
+    """The time that a chain from A spends past the dividing plane before it reaches B, over its time behind it."""
+    profile = landscape._profile
+    ahead = (profile.x > landscape.well) & (profile.x < landscape.state_b)
+    x, height = profile.x[ahead], np.clip(profile.height[ahead], -600, 600)
+    if len(x) < 2:
+        return 0.0
+    # The chance of having come from A, in the diffusive limit.
+    resistance_to_b = np.cumsum(np.exp(height[::-1] - height.max()))[::-1]
+    weights = np.exp(-height) * resistance_to_b / resistance_to_b[0]
+    return float(weights[x > landscape.dividing_plane].sum() * (x[1] - x[0])) / profile.population(
+        landscape.dividing_plane
+    )
+
+
 def barrier_width(landscape: FreeEnergy) -> float:
     """∫ exp((F - F_top)/T) dX₀ between the wells."""
     return landscape._profile.width

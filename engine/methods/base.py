@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from engine.dynamics.system import System, Work
-from engine.landscape.free_energy import FreeEnergy, barrier_width, basin_edge
+from engine.errors import NoEstimate
+from engine.landscape.free_energy import FreeEnergy, barrier_width, basin_edge, share_lingering
+from engine.landscape.saddle import find_saddle
 from engine.methods.statistics import Tally
 from engine.model.settings import Settings
 from engine.sharing import Check
@@ -94,6 +96,12 @@ class Method:
             "tst_rate": self.landscape.tst_rate(),
         }
 
+    def saddle_energy(self) -> float | None:
+        try:
+            return find_saddle(self.settings.chain).energy
+        except NoEstimate:
+            return None
+
     def caveats(self) -> list[str]:
         """Warnings that are known before any sampling."""
         settings, scales = self.settings, self.settings.scales
@@ -103,6 +111,18 @@ class Method:
             found.append(
                 f"The barrier is only {height:.2g} times the thermal energy. Below about 3, escape is no rare "
                 "event, there is no single rate, and methods differ for real, by 10% or more."
+            )
+            if (saddle := self.saddle_energy()) is not None and saddle > 5 * scales.temperature:
+                found[-1] = (
+                    f"The free energy along X₀ has a barrier of only {height:.2g} times the thermal energy, though the "
+                    f"saddle lies at {saddle / scales.temperature:.2g} times. X₀ does not tell when this "
+                    "chain has begun to escape, so no method that starts from TST holds: use ffs or direct."
+                )
+        elif (lingering := share_lingering(self.landscape)) > 0.03:
+            found.append(
+                f"Chains linger in a well on the way to B, for about {lingering:.2g} times as long as they spend before "
+                "it, so there is no single rate. Direct dynamics counts that time, and the other methods come out "
+                "higher. Put B in that well to take the escape in two steps."
             )
         if settings.energy_unit and settings.temperature < 10:
             found.append(

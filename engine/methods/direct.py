@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.dynamics.propagation import ABOVE, BELOW
 from engine.dynamics.system import Walkers, Work
+from engine.errors import NoEstimate
 from engine.methods.base import ENSEMBLE_SIZE, Batch, Method, Plan, SampledMethod, batch_sizes
 from engine.methods.ffdc import Ffdc
 from engine.methods.statistics import NONE_SEEN_LIMIT, Ratio, Tally, moments
@@ -37,22 +38,33 @@ class DirectDynamics(SampledMethod):
     def _window(self) -> int:
         """Steps for which each chain is watched: a few mean lifetimes, or what fits in a short batch."""
         # No chain escapes until one has had time to cross, so the watch must be far longer than that.
-        shortest = 100 * self.system.steps_in(self.crossing_time + 1 / self.system.scales.well_frequency)
-        affordable = max(1.5e8 / (_FEWEST_WALKERS * self.system.beads), shortest)
-        return _BINS * math.ceil(min(self.system.steps_in(3 / self.rough_rate), affordable) / _BINS)
+        crossing = self.system.steps_in(self.crossing_time + 1 / self.system.scales.well_frequency)
+        wanted = max(self.system.steps_in(3 / self.rough_rate), 10 * crossing)
+        affordable = max(1.5e8 / (_FEWEST_WALKERS * self.system.beads), 100 * crossing)
+        return _BINS * math.ceil(min(wanted, affordable) / _BINS)
 
     def expected_cost(self, check: Check) -> float:
-        rate = self.rough_rate
-        if self._cost_at(rate) > 1e9:  # Worth a few milliseconds for a proper estimate.
-            quick = Ffdc(
-                self.settings.replace(method="tst+ffdc", planes=None, stages=None, splitting="auto"), check
-            )
-            work = Work(np.random.default_rng(0), check)
-            if quick.expected_cost(check) * self.settings.rel_error**2 < 5e6:
-                *_, plan = quick.plan(work)
-                found = quick.estimate(plan, quick.batch(plan, plan.size(0), work).tally).get("rate")
-                rate = found / self.settings.scales.rate_factor if found else rate
-        return self._cost_at(rate)
+        rough = self._cost_at(self.rough_rate)
+        return rough if rough < 1e9 else self._cost_at(self._quick_rate(check) or self.rough_rate)
+
+    def _quick_rate(self, check: Check) -> float | None:
+        """The rate from one batch of the default method, if a tenth of a second is enough for that."""
+
+        def check_cost() -> None:
+            check()
+            if work.evaluations > 2e8:
+                raise NoEstimate
+
+        work = Work(np.random.default_rng(0), check_cost)
+        quick = Ffdc(
+            self.settings.replace(method="tst+ffdc", planes=None, stages=None, splitting="auto"), check
+        )
+        try:
+            *_, plan = quick.plan(work)
+            rate = quick.estimate(plan, quick.batch(plan, plan.size(0), work).tally).get("rate")
+        except NoEstimate:
+            return None
+        return rate and rate / self.settings.scales.rate_factor
 
     def _cost_at(self, rate: float) -> float:
         return self.system.beads / (rate * self.system.dt * self.settings.rel_error**2)

@@ -28,7 +28,11 @@ class ForwardFlux(StagedMethod):
         # Trials that fell back only as far as a later plane could still escape, so the edge of A comes first.
         given = self.settings.planes
         close = given and given[0] < self.basin + 1e-3 * (self.state_b - self.basin)
-        return given[0] if given and close else self.basin
+        if given and close:
+            return given[0]
+        # Walkers rarely visit an edge of A that is far up the slope.
+        too_high = self.landscape.at(self.basin) > 2 * self.settings.scales.temperature
+        return self.landscape.well if too_high else self.basin
 
     def caveats(self) -> list[str]:
         found = super().caveats()

@@ -152,7 +152,9 @@ class StagedMethod(SampledMethod):
         planes = np.array(self.planes)
         roots = self.roots(self.pilot_families, work)
         if not len(roots.walkers):
-            raise NoEstimate("No walker stayed in the well long enough to start: lower the temperature.")
+            raise NoEstimate(
+                "No walker crossed the first plane while in the well: is the barrier high enough to hold one?"
+            )
         root_cost = work.evaluations / len(roots.walkers)
         stage = _arrived(roots)
         probabilities: list[float] = []

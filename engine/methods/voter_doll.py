@@ -66,12 +66,12 @@ class VoterDoll(CorrectedTst):
             np.array([point.error for point in points]) * self.flux_to_kappa,
         )
         total = Ratio.of(tally["total"])
-        if total.score <= 0:
-            limit = max(2 * total.error, NONE_SEEN_LIMIT / total.families)
+        if total.value < 2 * total.error:
+            limit = max(max(total.value, 0) + 2 * total.error, NONE_SEEN_LIMIT / total.families)
             return {
                 "curve": curve,
                 "upper_bound": self.corrected(limit, 0.0, self.wait)["rate"],
-                "message": "No more trajectories ended in B than began there: allow a larger budget, or use tst+ffdc.",
+                "message": "Hardly more trajectories ended in B than began there: allow a larger budget, or use tst+ffdc.",
             }
         fields = self.corrected(total.value, total.error, self.wait)
         return fields | {"curve": curve, "effective_ancestors": total.ancestors}
