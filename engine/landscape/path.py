@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.errors import NoEstimate
 from engine.landscape import band
 from engine.landscape.hops import middle_of_highest
 from engine.landscape.route import Crossing, lowest_route
-from engine.landscape.saddle import Saddle, energy_above_minimum, highest_saddle, refine_saddle
+from engine.landscape.saddle import Saddle, energy_above_minimum, find_saddle, highest_saddle, refine_saddle
 from engine.model.chain import Chain
 
 _TOLERANCE = 1e-4
@@ -22,7 +23,7 @@ _MAX_COPIES = 150
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """P images from the left minimum to the right one. The saddle is one of them."""
+    """P images from the left minimum to the right one. On a converged path the saddle is one of them."""
 
     configurations: np.ndarray
     """(P, N) positions."""
@@ -34,12 +35,23 @@ class Path:
     residual: float
     """The largest force left across the path, relative to the barrier's height over its width."""
 
+    @property
+    def converged(self) -> bool:
+        """If not, the images only outline the path. Noise in a potential gives a chain countless valleys."""
+        return self.residual < 10 * _TOLERANCE
+
 
 @lru_cache(maxsize=16)
 def minimum_energy_path(chain: Chain) -> Path:
-    """The path over the lowest saddle. Raises NoEstimate if its top is not a saddle of index one."""
+    """The path over the lowest saddle. Raises NoEstimate if no saddle of index one is found."""
     route = lowest_route(chain)
-    legs = [_leg(chain, crossing, 21 + 60 // len(route)) for crossing in route]
+    least, legs = 21 + 60 // len(route), []
+    for crossing in route:
+        try:
+            legs.append(_leg(chain, crossing, least))
+        except NoEstimate:
+            outline = band.respace(chain, _first_guess(chain, crossing, math.inf), least)[0]
+            legs.append(_Leg(outline, find_saddle(chain), math.inf))
     images = np.concatenate([legs[0].images[:1], *(leg.images[1:] for leg in legs)])
     centres, order = np.unique(images.mean(axis=1), return_index=True)
     images = images[order]
@@ -131,7 +143,10 @@ def _climb(chain: Chain, images: np.ndarray) -> Saddle:
     # A parabola through a peak and its neighbours rises under an eighth of their bend above it. Allow twice that.
     hopes = inner[peaks] + bend[peaks] / 4
     starts += [peaks[i] for i in np.argsort(-hopes)[:6] if hopes[i] > inner.max() and peaks[i] != starts[0]]
-    return highest_saddle(chain, [images[1 + start] for start in starts])
+    saddle = highest_saddle(chain, [images[1 + start] for start in starts])
+    if not images[0].mean() < saddle.centre < images[-1].mean():
+        raise NoEstimate("The climbing image left the band. If the potential is noisy, smooth it.")
+    return saddle
 
 
 def _hang_from(chain: Chain, images: np.ndarray, saddle: Saddle) -> tuple[np.ndarray, int]:

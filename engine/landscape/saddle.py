@@ -13,6 +13,7 @@ from engine.landscape import hessian
 from engine.landscape.hops import highest_hop
 from engine.landscape.route import Crossing, lowest_route
 from engine.model.chain import Chain
+from engine.model.potentials import Potential
 from engine.model.potentials.extrema import sign_change
 
 _MAX_STEPS = 400
@@ -98,7 +99,8 @@ def refine_saddle(chain: Chain, guess: np.ndarray) -> Saddle:
     """Climb from ``guess`` along the softest mode and descend along all others, by Newton-Raphson steps."""
     width, typical_force = barrier_scales(chain)
     zero = _ZERO_CURVATURE * typical_force / width
-    positions, reach, previous = np.array(guess, dtype=float), 0.05 * width, np.zeros(chain.beads)
+    longest = _longest_step(chain.bead_potential)
+    positions, reach, previous = np.array(guess, dtype=float), longest, np.zeros(chain.beads)
     for _ in range(_MAX_STEPS):
         if np.ptp(positions) < 1e-6 * width and (saddle := _collapsed_saddle(chain, positions[0], zero)):
             return saddle
@@ -130,9 +132,18 @@ def refine_saddle(chain: Chain, guess: np.ndarray) -> Saddle:
         positions = positions + step * reach / max(length, reach)
         if length > 0.2 * reach:
             # A long step that undoes the one before has jumped over the saddle.
-            reach = 0.5 * reach if step @ previous < 0 else min(1.3 * reach, 0.05 * width)
+            reach = 0.5 * reach if step @ previous < 0 else min(1.3 * reach, longest)
             previous = step
     raise NoEstimate("The saddle search did not converge. If the potential is noisy, smooth it.")
+
+
+@lru_cache(maxsize=16)
+def _longest_step(potential: Potential) -> float:
+    """How far a bead may move at once: not past the narrowest bump."""
+    wells = potential.wells
+    bends = potential.curvature(np.linspace(wells.left, wells.right, 2001))
+    narrowest = np.abs(bends).max() / np.abs(np.diff(bends)).max() / 2000
+    return (wells.right - wells.left) * float(np.clip(narrowest, 0.002, 0.05))
 
 
 def _collapsed_saddle(chain: Chain, near: float, zero: float) -> Saddle | None:

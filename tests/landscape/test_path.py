@@ -17,7 +17,7 @@ def check_path(chain):
     assert (np.diff(path.centres) > 0).all()
     assert path.energies.max() == pytest.approx(path.saddle.energy, rel=1e-6)
     assert path.saddle.energy == pytest.approx(find_saddle(chain).energy, rel=2e-4)
-    assert path.residual < 1e-3
+    assert path.converged
     return path
 
 
@@ -71,6 +71,16 @@ def test_a_short_chain_rests_in_an_intermediate_well_and_a_long_one_spans_it():
     short, long = (engine.minimum_energy_path(engine.Chain(beads=n, potential=well)) for n in (6, 100))
     assert np.interp(0, short.centres, short.energies) == pytest.approx(6 * rise)
     assert long.saddle.energy < 0.5 * 100 * rise
+
+
+@pytest.mark.parametrize("beads", [1, 8])
+def test_a_noisy_table_has_at_least_an_outline_and_smoothing_converges_it(beads):
+    x = np.linspace(-2, 2, 200)
+    table = x, (x**2 - 1) ** 2 + np.random.default_rng(0).normal(0, 0.02, x.size)
+    outline = engine.minimum_energy_path(engine.Chain(beads=beads, potential=table))
+    smooth = check_path(engine.Chain(beads=beads, potential=engine.as_potential(table, smoothing="auto")))
+    assert outline.energies.max() == pytest.approx(beads, rel=0.12)
+    assert smooth.saddle.energy == pytest.approx(beads, rel=0.02)
 
 
 def test_cached_paths_cannot_be_altered():

@@ -80,7 +80,7 @@ class Formula(Sampled):
         return {"kind": "formula", "formula": self._formula, "wells": self._asked and list(self._asked)}
 
 
-def from_callable(function: Callable[..., Any], wells: Hint | None) -> Sampled:
+def from_callable(function: Callable[..., Any], wells: Hint | None, name: str | None = None) -> Sampled:
     """``function`` takes an array, or one number at a time, and may raise where it has no value."""
     failures: list[Exception] = []
 
@@ -107,7 +107,7 @@ def from_callable(function: Callable[..., Any], wells: Hint | None) -> Sampled:
         return values
 
     x, v, found, notes = sample(on_array, wells, 2049)
-    name = str(getattr(function, "__name__", "function"))
+    name = name or str(getattr(function, "__name__", "function"))
     return Sampled(x, v, found, "function" if name == "<lambda>" else name[:60], notes)
 
 

@@ -94,7 +94,9 @@ def _from_description(description: Mapping[str, Any]) -> Potential:
     if "smoothing" in fields and kind != "table":
         raise InputError("smoothing is for tables only: leave it out.")
     if kind in POTENTIALS:
-        return built_in(kind, fields)
+        hint = as_hint(fields.pop("wells", None))
+        potential = built_in(kind, fields)
+        return from_callable(potential.energy, hint, potential.label) if hint else potential
     if unknown := fields.keys() - _FIELDS[kind]:
         raise InputError(f"A {kind} has no field {str(unknown.pop())[:40]!r}: leave it out.")
     if kind == "formula":

@@ -64,6 +64,12 @@ def test_of_three_wells_the_outer_two_are_taken_unless_others_are_named():
     assert "A wall replaces" in inner.notes[0]
 
 
+def test_an_intermediate_well_can_be_the_goal():
+    first_step = as_potential("intermediate", wells=(-1.2, 0))
+    assert first_step.wells.right == pytest.approx(0, abs=1e-8)
+    assert first_step.wells.top == pytest.approx(as_potential("intermediate").wells.top)
+
+
 def test_wells_in_decreasing_order_give_the_way_back():
     back = as_potential("x^4 - 2x^2 + 0.3x", wells="1,-1")
     assert back.energy(GRID) == pytest.approx(GRID**4 - 2 * GRID**2 - 0.3 * GRID)
