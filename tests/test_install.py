@@ -69,7 +69,17 @@ def test_an_installed_copy_computes_and_serves(package, source, tmp_path):
     outside = {"cwd": home, "env": variables | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}}
 
     expected = package_files(source)
-    call(*PIP, "--python", python, "install", *OFFLINE, "--ignore-installed", package(source), **outside)
+    call(
+        *PIP,
+        "--python",
+        python,
+        "install",
+        *OFFLINE,
+        "--ignore-installed",
+        "--no-compile",
+        package(source),
+        **outside,
+    )
     shutil.rmtree(source)
     assert package_files(packages) == expected
     find = "from importlib.util import find_spec as f; print(f('engine').origin); print(f('explorer').origin)"
@@ -89,6 +99,6 @@ def test_an_installed_copy_computes_and_serves(package, source, tmp_path):
         assert server.poll() is None, log.read_text()
         without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         page = without_proxy.open(address.search(log.read_text())[0], timeout=120).read().decode()
-    assert "flatbarrier" in page
-    assert "ColumnDataSource" in page  # The plots were built.
+    assert "<title>flatbarrier" in page
+    assert '"token"' in page  # Of the session that was built for this request.
     assert "Traceback" not in log.read_text()

@@ -78,7 +78,9 @@ def check_replaceable(path: Path, table: SweepTable) -> None:
     except (OSError, ValueError, KeyError, csv.Error):
         replaceable = False
     if not replaceable:
-        raise InputError(f"{path} holds something other than this sweep's table. {KEEP_OR_OVERWRITE}")
+        raise InputError(
+            f"{path} holds something other than this sweep's table as it was written. {KEEP_OR_OVERWRITE}"
+        )
 
 
 _COLUMNS = {*PENDING, *PARAMETERS, "rate_unit"}
