@@ -48,7 +48,8 @@ class Row:
 def read_rows(content: bytes, max_rows: int) -> tuple[list[Row], list[tuple[int, str]], str]:
     """The rows that hold something, the comments with their line numbers, and the separator."""
     lines, comments = [], []
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", _decode(content).translate(_LOOKALIKES)), 1):
+    text = re.split(r"\r\n|\r|\n", _decode(content).translate(_LOOKALIKES))
+    for number, line in enumerate(text, 1):
         if _COMMENT.match(line.lstrip()):
             comments.append((number, line.strip()[:_MAX_LINE]))
         elif len(line) > _MAX_LINE:
@@ -58,8 +59,8 @@ def read_rows(content: bytes, max_rows: int) -> tuple[list[Row], list[tuple[int,
             )
         elif line.strip(' \t\xa0,;|"'):
             lines.append((number, _TRAILING_COMMENT.sub("", line)))
-    if len(lines) > max_rows + 100:
-        raise InputError(f"A table may have {max_rows:,} points; got {len(lines):,} lines. Thin it out.")
+    if len(lines) > max_rows + 100 or len(comments) > max_rows:
+        raise InputError(f"A table may have {max_rows:,} points; got {len(text):,} lines. Thin it out.")
 
     def fitness(separator: str) -> tuple[int, int]:
         rows = [_row(*line, separator) for line in lines[:: len(lines) // 100 + 1]]
@@ -74,7 +75,7 @@ def read_rows(content: bytes, max_rows: int) -> tuple[list[Row], list[tuple[int,
 def split(line: str, separator: str) -> list[str]:
     if separator == " ":
         # A unit in brackets belongs to the name before it.
-        cells = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', line)
+        cells = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]{0,30}[)\]])?', line)
     else:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     return [cell.strip().removeprefix("=").strip("\"'").strip() for cell in cells]

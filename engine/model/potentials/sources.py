@@ -53,8 +53,8 @@ def as_potential(source: Any, *, wells: Any = None, smoothing: Any = None) -> Po
         if smoothing is not None:
             raise InputError("smoothing is for tables only: leave it out.")
         return from_callable(source, as_hint(wells))
-    if isinstance(source, np.ndarray) and source.ndim == 2 and source.shape[1] == 2:
-        source = source.T
+    if hasattr(source, "__array__") and np.shape(source)[1:] == (2,):
+        source = np.asarray(source).T
     if isinstance(source, tuple | list | np.ndarray) and np.iterable(source) and len(source) == 2:
         return Table(source[0], source[1], **options)
     raise InputError(

@@ -102,6 +102,11 @@ def clean_points(
         )
     x, v, numbers = (np.delete(array, np.flatnonzero(repeated) + 1) for array in (x, v, numbers))
 
+    notes = []
+    for view in (v, v[::-1]):
+        if zeros := _empty_zeros(view):
+            view[:zeros] = np.inf
+            notes.append(f"Took {zeros} zeros at an end of the table, behind a cliff, for unsampled bins.")
     sampled = np.flatnonzero(np.isfinite(v))
     if len(sampled) < MIN_POINTS:
         raise InputError(f"The table has {len(sampled)} usable points: give at least {MIN_POINTS}.")
@@ -129,7 +134,17 @@ def clean_points(
             f"The table has a gap from x = {x[gap]:g} at {word} {numbers[gap]} to x = {x[gap + 1]:g} at "
             f"{word} {numbers[gap + 1]}, too wide to bridge. Add points there."
         )
-    return x, v, (f"Left out {strays} stray points among the table's unsampled ends.",) if strays else ()
+    if strays:
+        notes.append(f"Left out {strays} stray points among the table's unsampled ends.")
+    return x, v, tuple(notes)
+
+
+def _empty_zeros(v: np.ndarray) -> int:
+    """How many leading zeros are empty bins, as some WHAM programs write them: a wall's top comes next."""
+    count = int(np.argmax(v != 0)) if len(v) else 0
+    wall = v[count : count + 3]
+    falls = len(wall) == 3 and np.isfinite(wall).all() and wall[0] > wall[2]
+    return count if falls and wall[0] > 3 * abs(wall[0] - wall[1]) and len(v) >= 30 else 0
 
 
 def _as_array(values: Any, name: str) -> np.ndarray:

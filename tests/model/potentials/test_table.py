@@ -85,6 +85,14 @@ def test_steep_walls_and_marks_for_empty_bins_make_no_false_wells():
     assert (np.diff(well.energy(np.linspace(1.01, 3, 2000))) > 0).all()
 
 
+def test_zeros_behind_a_cliff_are_empty_bins_but_a_level_zero_is_not():
+    inside = np.abs(X) < 1.8
+    padded = as_potential((X, np.where(inside, double_well(X), 0)))
+    assert padded == as_potential((X[inside], double_well(X[inside])))
+    assert "unsampled bins" in padded.notes[0]
+    assert len(as_potential((X, np.minimum(double_well(X) - 3, 0))).points[0]) == len(X)
+
+
 def holed(x, v, where, value):
     return x, np.where(where, value, v)
 
