@@ -120,9 +120,9 @@ class Method:
                 )
         elif (lingering := share_lingering(self.landscape)) > 0.03:
             found.append(
-                f"Chains linger in a well on the way to B, for about {lingering:.2g} times as long as they spend before "
-                "it, so there is no single rate. Direct dynamics counts that time, and the other methods come out "
-                "higher. Put B in that well to take the escape in two steps."
+                f"Chains linger in a well on the way to B, for about {lingering:.2g} times as long as they "
+                "spend before it, so there is no single rate. Direct dynamics counts that time, and the other "
+                "methods come out higher. Put B in that well to take the escape in two steps."
             )
         if settings.energy_unit and settings.temperature < 10:
             found.append(

@@ -71,7 +71,7 @@ class VoterDoll(CorrectedTst):
             return {
                 "curve": curve,
                 "upper_bound": self.corrected(limit, 0.0, self.wait)["rate"],
-                "message": "Hardly more trajectories ended in B than began there: allow a larger budget, or use tst+ffdc.",
+                "message": "The net flux is lost in its noise: allow a larger budget, or use tst+ffdc.",
             }
         fields = self.corrected(total.value, total.error, self.wait)
         return fields | {"curve": curve, "effective_ancestors": total.ancestors}
