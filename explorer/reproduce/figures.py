@@ -12,7 +12,6 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, NullLocator, ScalarFormatter
 
 import engine
 from explorer import theme
@@ -122,12 +121,7 @@ def _rates(rates: Rows) -> tuple[Figure, Rows]:
     main.legend(loc="lower left", ncols=1)
     inset.set(xlabel="$N$", ylabel="recrossing factor, $κ$", ylim=(0, 0.75), xlim=(0, 66))
     ratios.axhline(1, color=theme.SUCCESS, linewidth=0.8, zorder=0)
-    ratios.set(xlabel="beads, $N$", ylabel="rate ÷ TST + FFDC", yscale="log", xlim=(-0.5, 66))
-    ratios.yaxis.set(
-        major_locator=FixedLocator([0.1, 0.3, 0.5, 0.7, 1, 1.4, 2, 3]),
-        minor_locator=NullLocator(),
-        major_formatter=ScalarFormatter(),
-    )
+    ratios.set(xlabel="beads, $N$", ylabel="rate ÷ TST + FFDC", xlim=(-0.5, 66))
     ratios.set_xticks(range(0, 65, 8))
     return figure, [{name: row.get(name) for name in _RATE_COLUMNS} for row in rates]
 

@@ -29,14 +29,15 @@ class Gain:
 
     factor: float
     spread: float
-    """Relative standard error; zero without repeats."""
+    """Relative standard error; zero unless both costs come from repeats."""
     extrapolated: bool = False
+    rough: bool = False
 
     def __str__(self) -> str:
         value = f"{float(f'{self.factor:.2g}'):,g}" if self.factor >= 10 else f"{self.factor:#.2g}"
         step = 10.0 ** (math.floor(math.log10(self.factor)) - 1)
         error = f" ± {math.ceil(self.factor * self.spread / step) * step:,g}" if self.spread else ""
-        return value + error + " (extrapolated)" * self.extrapolated
+        return value + error + f" (extrapolated{', rough' * self.rough})" * self.extrapolated
 
     def compare(self, threshold: float) -> int:
         """-1 or 1 if clearly below or above ``threshold``; 0 if within two standard errors or 20% of it."""
@@ -51,8 +52,9 @@ def gain(costs: Costs, beads: int, setup: str, of: str, over: str) -> Gain | Non
         return None
     return Gain(
         _work(costs, dear, setup) / _work(costs, cheap, setup),
-        math.hypot(*(cost.spread or 0 for cost in both)),
+        math.hypot(both[0].spread, both[1].spread) if both[0].spread and both[1].spread else 0,
         any(cost.basis != "run" for cost in both),
+        any(cost.rough for cost in both),
     )
 
 
@@ -81,7 +83,7 @@ def agreement(rates: Rows) -> Finding:
     worst, method, beads = max(misses)
     within = sum(miss <= 2 for miss, _, _ in misses)
     return Finding(
-        "The methods agree." if worst <= 3.5 else "The methods do not agree everywhere.",
+        "The unbiased methods agree." if worst <= 3.5 else "The unbiased methods do not agree everywhere.",
         f"Of {len(misses)} rates by direct dynamics, FFS and TST + Voter-Doll, {within} lie within two "
         f"standard errors of TST + FFDC; about 95% should. The furthest is {worst:.1f} standard errors away "
         f"({method}, N = {beads}). Barriers under 3T are left out: there the methods differ for real.",

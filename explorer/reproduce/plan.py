@@ -105,6 +105,8 @@ class Effort:
     def runs(self, case: Case, setup: str) -> bool:
         if case.beads == 8 or not case.from_the_well:
             return True
+        if case.temperature < 1 and setup == "paper":
+            return False  # Several times 10¹² evaluations for each line.
         return setup in (self.direct_setups if case.recipe == "direct" else self.uphill_setups)
 
 

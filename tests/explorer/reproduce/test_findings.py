@@ -74,6 +74,9 @@ def test_diffusion_is_the_reason_only_if_the_stages_show_it():
 def test_the_cheapest_method_and_agreement():
     assert findings.cheapest(costs_with(vddc=1)).headline.startswith("HTST + Voter-Doll is the cheapest")
     point = {"beads": 8, "rate_error": 0.03, "barrier": 4.5, "temperature": 1}
-    for rate, headline in [(1.05, "The methods agree."), (1.3, "The methods do not agree everywhere.")]:
+    for rate, headline in [
+        (1.05, "The unbiased methods agree."),
+        (1.3, "The unbiased methods do not agree everywhere."),
+    ]:
         rates = [point | {"method": "tst+ffdc", "rate": 1.0}, point | {"method": "ffs", "rate": rate}]
         assert findings.agreement(rates).headline == headline
