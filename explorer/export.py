@@ -11,11 +11,12 @@ from bokeh.resources import INLINE
 
 from engine import InputError
 from engine.runs.files import writable_path, write_atomically
+from explorer.frame import Frame
 from explorer.lessons import find_lesson
 from explorer.live.host import private_host
 from explorer.live.state import State, preset
 from explorer.notebook import inline_styles
-from explorer.page import Frame, Page
+from explorer.page import Page
 
 _SEED = 1
 # Panel's own template fetches its icons from a CDN.

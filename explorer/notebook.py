@@ -1,13 +1,17 @@
-"""Loads the browser libraries, into the notebook itself where there is one, so that it works offline."""
+"""What a notebook needs: the browser libraries inside it, so that it works offline, and tidying up."""
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import panel as pn
-from bokeh.models import UIElement
+from bokeh.models.ui import UIElement
 from panel.io.notebook import patch_inline_stylesheets
+
+_on_rerun: dict[str, list[Callable[[], None]]] = {}
 
 
 def load_panel() -> None:
@@ -32,3 +36,17 @@ def _inline_in_notebooks(_viewable: Any, root: Any) -> None:
 def inline_styles(root: Any) -> None:
     for model in root.select({"type": UIElement}):
         patch_inline_stylesheets(model)
+
+
+def when_cell_runs_again(callback: Callable[[], None]) -> None:
+    """JupyterLab does not reliably tell Panel that an output is gone, but a cell that runs has lost its old one."""
+    shell: Any = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if hasattr(shell, "get_parent") and (cell := shell.get_parent().get("metadata", {}).get("cellId")):
+        if _before_cell not in shell.events.callbacks["pre_run_cell"]:
+            shell.events.register("pre_run_cell", _before_cell)
+        _on_rerun.setdefault(cell, []).append(callback)
+
+
+def _before_cell(info: Any) -> None:
+    for callback in _on_rerun.pop(info.cell_id, ()):
+        callback()

@@ -89,7 +89,7 @@ class Page(View):
             pn.widgets.RadioButtonGroup, "tabs", options=[*map(str.capitalize, tiles)], sizing_mode=None
         )
         for index, tab in enumerate(tiles.values()):
-            show = f"tab.css_classes = [...tab.css_classes.slice(0, 2), ...(source.active == {index} ? [] : ['hidden'])]"
+            show = f"tab.css_classes = [...tab.css_classes.slice(0, 2), source.active == {index} ? 'shown' : 'hidden']"
             menu.jscallback(args={"tab": tab}, value=show)
         return box("page still", box("bar", brand, menu, row=True), self._main)
 
@@ -109,34 +109,10 @@ class Browser(View):
         )
         self._address.js_on_change("tags", rewrite)
         listen = models.CustomJS(args={"pressed": keys, "keys": list(actions)}, code=theme.asset("keys.js"))
-        pn.state.curdoc.js_on_event("document_ready", rewrite, listen)
+        if document := pn.state.curdoc:
+            document.js_on_event("document_ready", rewrite, listen)
         keys.on_change("tags", lambda attribute, old, new: self.act(actions.get(str(new[0]), lambda: None)))
         return pn.pane.Bokeh(models.Row(children=[self._address, keys], visible=False))
 
     def refresh(self, changed: set[str]) -> None:
         self._address.tags = [link.query_of(self.state)]
-
-
-class Frame(pn.Column):
-    """One display of some views. It carries the palette, and lets go of the state when it is removed."""
-
-    def __init__(self, state: State, views: list[View], classes: str = "", **options: Any) -> None:
-        super().__init__(*views, margin=0, stylesheets=[theme.palette()], **options)
-        self._state, self._views, self._classes = state, views, classes.split()
-        self._look = state.param.watch(self._follow_theme, "theme")
-        self._follow_theme()
-        self.jscallback(css_classes=theme.asset("repaint.js"))
-        state.displays += 1
-
-    def _follow_theme(self, *_: Any) -> None:
-        self.css_classes = [*self._classes, self._state.theme]
-
-    def _cleanup(self, root: Any = None) -> None:
-        super()._cleanup(root)
-        if self._views and not self._models:
-            for view in self._views:
-                view.detach()
-            self._views = []
-            self._state.param.unwatch(self._look)
-            self._state.displays -= 1
-            self._state.set_away(not self._state.displays)

@@ -10,13 +10,15 @@ from typing import Any
 
 import panel as pn
 from tornado.netutil import bind_sockets
+from tornado.websocket import WebSocketClosedError
 
 import engine
 from engine import InputError
+from explorer.frame import Frame
 from explorer.live import link, work
 from explorer.live.host import Host, public_host
 from explorer.live.state import preset
-from explorer.page import Frame, Page
+from explorer.page import Page
 from explorer.views import TABS
 
 TITLE = "flatbarrier"
@@ -74,6 +76,7 @@ def serve(
     )
     _warm_up(host)
     print(f"flatbarrier is at http://{name}:{port}/  (Ctrl-C stops it)", flush=True)
+    server.io_loop.asyncio_loop.set_exception_handler(_unless_tab_closed)
     server.start()
     if open_browser:
         server.io_loop.add_callback(server.show, "/")
@@ -81,6 +84,12 @@ def serve(
         server.io_loop.start()
     except KeyboardInterrupt:
         server.stop(wait=False)
+
+
+def _unless_tab_closed(loop: Any, context: dict[str, Any]) -> None:
+    """A tab that closes in the middle of an update is no error."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
 
 
 def _warm_up(host: Host) -> None:

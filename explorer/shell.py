@@ -8,12 +8,13 @@ from panel.viewable import Viewable, Viewer
 
 from engine import PARAMETERS, Chain, InputError, Result, Settings
 from engine.model.settings import as_settings
+from explorer.frame import Frame
 from explorer.lessons import find_lesson
 from explorer.live.changes import changed, departures, value_of
 from explorer.live.host import private_host
 from explorer.live.state import State, new_seed, preset
 from explorer.notebook import load_panel
-from explorer.page import Frame, Page
+from explorer.page import Page
 from explorer.views import VIEWS
 from explorer.views.notices import Notices
 from explorer.views.parts import box
@@ -76,7 +77,6 @@ class Explorer(Viewer):
 
     def __panel__(self) -> Viewable:
         # Bokeh's models belong to one document, so each display gets views of its own.
-        self._state.set_away(False)
         return Frame(self._state, [Page(self._state)], "embedded", styles={"--page-height": "720px"})
 
     def __repr__(self) -> str:
@@ -101,7 +101,6 @@ class _Alone(Viewer):
 
     def __panel__(self) -> Viewable:
         state = self._state
-        state.set_away(False)
         notices, view = Notices(state), self._kind(state)
         frame = Frame(state, [notices, view], "embedded alone")
         frame[1] = box("lone", view, styles={"--lone-height": f"{view.height}px" if view.height else "auto"})

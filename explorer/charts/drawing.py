@@ -51,7 +51,7 @@ class Axis:
     span: tuple[float, float] | None = None
     exact: bool = False
     log: bool = False
-    ticks: Mapping[float, str] | None = None
+    ticks: Mapping[Any, str] | None = None
 
 
 @dataclass(frozen=True, eq=False)

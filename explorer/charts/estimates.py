@@ -39,7 +39,7 @@ def replayed_stages(replays: Sequence[StageReplay]) -> Drawing:
 def _stage_bars(
     shares: Any, errors: Any, count: int, backward: tuple[Any, Any] = (None, None), pinned: Any = ()
 ) -> Drawing:
-    stride = 1 + (count - 1) // 8
+    stride = 1 + count // 9
     names = {index: plane_name(index + 1) for index in range(count - 1)[::-1][stride - 1 :: stride]}
     names |= {count - 1: "B"} if count else {}
     past = [] if backward[0] is None else [count]

@@ -11,14 +11,12 @@ from bokeh.models import (
     ColumnDataSource,
     CustomJSTickFormatter,
     FixedTicker,
-    Label,
-    Legend,
-    LegendItem,
     LinearScale,
     LogScale,
     Node,
     Range1d,
 )
+from bokeh.models.annotations import Label, Legend, LegendItem
 from bokeh.plotting import figure
 
 from explorer.charts.drawing import Axis, Drawing, Series
@@ -51,8 +49,8 @@ class Figure:
             name=name,
             tools="",
             toolbar_location=None,
-            x_range=Range1d(0, 1),
-            y_range=Range1d(0, 1),
+            x_range=Range1d(start=0, end=1),
+            y_range=Range1d(start=0, end=1),
             sizing_mode="stretch_both",
             outline_line_color=None,
             min_border_left=48,

@@ -109,7 +109,14 @@ def well(
     if details:
         series += [
             Series(
-                "table", "points", theme.FREE_ENERGY, *points, label="the table's points", width=1, alpha=0.6
+                "table",
+                "points",
+                theme.FREE_ENERGY,
+                points[0],
+                points[1],
+                label="the table's points",
+                width=1,
+                alpha=0.6,
             ),
             Series(
                 "wells",
@@ -155,13 +162,9 @@ def ensembles(settings: Settings, groups: Sequence[Any], names: Sequence[str], u
             ticks={row: names[index] for row, index in enumerate(rows)},
         ),
         (
-            Series(
-                "beads", "points", theme.CHAIN, *np.concatenate(dots).T, label="beads", width=1, alpha=0.4
-            ),
-            Series(
-                "chain", "line", theme.FREE_ENERGY, *np.concatenate(lines).T, label="one chain", width=1.4
-            ),
-            Series("centres", "line", theme.PLANE, *np.concatenate(centres).T, label="X₀", width=2.5),
+            Series("beads", "points", theme.CHAIN, **_xy(dots), label="beads", width=1, alpha=0.4),
+            Series("chain", "line", theme.FREE_ENERGY, **_xy(lines), label="one chain", width=1.4),
+            Series("centres", "line", theme.PLANE, **_xy(centres), label="X₀", width=2.5),
         ),
     )
 
@@ -181,6 +184,10 @@ def bead_span(settings: Settings) -> tuple[float, float]:
     wells = settings.chain.bead_potential.wells
     margin = 0.33 * (wells.right - wells.left)
     return wells.left - margin, wells.right + margin
+
+
+def _xy(blocks: Sequence[np.ndarray]) -> dict[str, Any]:
+    return dict(zip("xy", np.concatenate(blocks).T, strict=True))
 
 
 def _energy_span(landscape: Landscape, factor: float, headroom: float) -> tuple[float, float]:

@@ -67,20 +67,13 @@ def costs(racers: Mapping[str, Racer]) -> Drawing:
     for row, (method, racer) in enumerate(racers.items()):
         value, basis = cost(racer)
         colour, marker = theme.method_style(method)
-        x, y = ([value], [-row]) if value else ([], [])
-        values += x
-        series += [
-            Series(
-                f"{method} {hollow}",
-                "points",
-                colour,
-                *((x, y) if hollow == (basis != "measured") else ()),
-                marker=marker,
-                hollow=hollow,
-                width=5,
+        if value:
+            values.append(value)
+            hollow = basis != "measured"
+            name = f"{method}{' projected' * hollow}"
+            series.append(
+                Series(name, "points", colour, [value], [-row], marker=marker, hollow=hollow, width=5)
             )
-            for hollow in (False, True)
-        ]
     ticks = {-row: theme.method_name(method) for row, method in enumerate(racers)}
     span = extent(values, log=True)
     return Drawing(
@@ -114,11 +107,13 @@ def sweep(dataset: Any, quantity: str, units: Units, harmonic: Mapping[float, An
         label = ", ".join(f"{other} {line[other].item()}" for other in others if other != "method")
         style = list(theme.METHOD_STYLES.values())[index] if label else theme.method_style(method)
         label = ", ".join(filter(None, [theme.method_name(method), label]))
+        # A series keeps its first style, so another style needs another name.
+        name_of_curve = f"curve {index + 1} ({style[1]})"
         points = interval(line[quantity].values * factor, line[quantity + "_error"].values * factor)
         series += [
-            Series(f"trend {index} {style}", "line", style[0], x, points["y"], width=1.2),
+            Series(f"trend of {name_of_curve}", "line", style[0], x, points["y"], width=1.2),
             Series(
-                f"{quantity} {index} {style}",
+                name_of_curve,
                 "points",
                 style[0],
                 x,
@@ -162,7 +157,7 @@ def sweep(dataset: Any, quantity: str, units: Units, harmonic: Mapping[float, An
             series.insert(
                 0, Series(label, "line", theme.ENERGY, x, rates * factor, label=label, dash=dash, width=1.4)
             )
-    log = name == "friction" or (x.min() > 0 and x.max() > 200 * x.min())
+    log = name == "friction" or bool(x.min() > 0 and x.max() > 200 * x.min())
     heights = extent(*(entry.y for entry in series), log=is_rate)
     if heights:
         heights = (heights[0] / 1.15, 1.15 * heights[1]) if is_rate else (0, 1.1 * heights[1])

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
-from types import MappingProxyType
+from types import Mapping, SequenceProxyType
 from typing import Any
 
 from engine import InputError
@@ -29,8 +29,8 @@ class Lesson:
     """The numbers in the answer, each with how the engine gives it. The tests hold them to that."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     tab: str = "run"
-    race: tuple[str, ...] = ()
-    sweep: tuple[str, ...] = ()
+    race: Sequence[str] = ()
+    sweep: Sequence[str] = ()
     """A setting's name, and the text of its values."""
 
 
@@ -40,9 +40,7 @@ def read_lesson(name: str, source: str) -> Lesson:
         mantissa, _, exponent = figure["value"].partition("e")
         shown = f"${mantissa} \\times 10^{{{int(exponent)}}}$" if exponent else mantissa
         entries["answer"] = entries["answer"].replace(f"[{key}]", shown)
-    return Lesson(
-        name, **{key: tuple(value) if isinstance(value, list) else value for key, value in entries.items()}
-    )
+    return Lesson(name, **entries)
 
 
 def _read_all() -> Mapping[str, Lesson]:

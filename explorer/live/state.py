@@ -52,7 +52,7 @@ class State(param.Parameterized):
     """A job fills the parameter of its name. Cancelling forgets the job, so nothing of it appears later."""
 
     settings = param.Parameter(doc="The last good Settings.")
-    mode = param.Selector(objects=["cleared", "playing", "paused", "stepping"])
+    mode: Any = param.Selector(objects=["cleared", "playing", "paused", "stepping"])
     notice = param.String(doc="Why the last request was refused. Plain text.")
 
     landscape = param.Parameter(doc="A work.Landscape, once known.")
@@ -65,7 +65,7 @@ class State(param.Parameterized):
     sweep = param.Parameter(doc="A work.Sweep.")
 
     dna = param.Boolean(False, doc="Show the paper's DNA units.")
-    theme = param.Selector(objects=["auto", "light", "dark"])
+    theme: Any = param.Selector(objects=["auto", "light", "dark"])
     tab = param.String("run")
     lesson = param.Parameter()
 
@@ -96,8 +96,8 @@ class State(param.Parameterized):
 
     @property
     def planes(self) -> tuple[float, ...]:
-        """The planes in effect, or while those are being chosen, the ones asked for."""
-        if self.stages and (self.mode == "stepping" or not (self.result and self.result.planes)):
+        """The planes of the trials on show, or while those are being chosen, the ones asked for."""
+        if self.stages:
             return tuple(self.stages[0].planes)
         return (self.result and self.result.planes) or self.settings.planes or ()
 
@@ -285,7 +285,12 @@ class State(param.Parameterized):
             self.closed = True
             _cancel_all(self._jobs)
 
+    def _require_open(self) -> None:
+        if self.closed:
+            raise InputError("This explorer is closed: make a new one.")
+
     def _adopt(self, settings: Settings) -> None:
+        self._require_open()
         old, result = self.settings, self.result
         if result is not None and (result.planes or result.force_evaluations or result.rate):
             self._fallback = old  # The engine has accepted these.
@@ -316,15 +321,14 @@ class State(param.Parameterized):
         if refused and name in ("result", "landscape") and self._fallback not in (None, self.settings):
             # Some faults show only once the free energy is known.
             self.result = None
-            self.start(self._fallback)  # type: ignore[arg-type]
+            self.start(self._fallback)
         if not (refused and name in ("companion", "stages")):  # The run itself says what is wrong.
             self.notice = str(error) if refused else f"The calculation failed: {error}"
 
     def _submit(
         self, name: str, job_work: Work, steps: float = float("inf"), pool: Pool | None = None
     ) -> None:
-        if self.closed:
-            raise InputError("This explorer is closed: make a new one.")
+        self._require_open()
         self._cancel(name)
         self.set_away(False)
         pool = self.host.dynamics if pool is None else pool

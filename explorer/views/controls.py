@@ -55,15 +55,16 @@ _REAL = {"temperature": _Track(100, 600, 5), "friction": _Track(1, 1e5, 0.1, log
 
 
 class Controls(View):
-    shows = ("settings", "mode", "result", "stages", "pinned", "dna")
+    shows = ("settings", "result", "stages", "pinned", "dna")
     height = None
 
     def build(self) -> Any:
         state = self.state
         self._fields: dict[str, Any] = {}
         self._sliders: dict[str, Any] = {}
-        self._run = self._button("Run", "Go on, or run again with a new seed. Key: R.", state.run)
-        self._pause = self._button("Pause", "Pause the run and its animation. Key: P.", state.pause)
+        run = self._button("Run", "Go on, or run again with a new seed. Key: R.", state.run)
+        run.color = "primary"
+        pause = self._button("Pause", "Pause the run and its animation. Key: P.", state.pause)
         step = self._button("Step", "Run one stage of the first batch of trials. Key: S.", state.step)
         reset = self._button("Reset", "Stop and clear the run. The settings stay.", state.reset)
         self._pin = self._button(
@@ -99,7 +100,7 @@ class Controls(View):
             "side",
             box(
                 "stack",
-                box("line", self._run, self._pause, step, reset, row=True),
+                box("line", run, pause, step, reset, row=True),
                 box("line", self._pin, self._dna, row=True),
             ),
             box("group tall", *system),
@@ -116,9 +117,6 @@ class Controls(View):
     def refresh(self, changed: set[str]) -> None:
         state = self.state
         settings = state.settings
-        running = state.mode == "playing" and (state.result is None or state.result.status == "running")
-        self._run.color = "default" if running else "primary"
-        self._pause.color = "primary" if running else "default"
         self._pin.label = "Unpin" if state.pinned else "Pin this run"
         self._dna.param.update(
             label="Reduced units" if state.dna else "DNA units", disabled=bool(settings.energy_unit)

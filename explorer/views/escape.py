@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from bokeh import models
+from bokeh.models import widgets
 from bokeh.palettes import interp_palette
 
 from explorer import theme
@@ -17,7 +18,7 @@ from explorer.views.base import View
 from explorer.views.film import Film, escape_of
 from explorer.views.parts import box, card, local_source
 
-_LEFT_TO_RIGHT = interp_palette(["#12365f", theme.FREE_ENERGY, "#ffffff", "#4cc3a1", "#00684c"], 64)
+_LEFT_TO_RIGHT = interp_palette(("#12365f", theme.FREE_ENERGY, "#ffffff", "#4cc3a1", "#00684c"), 64)
 
 
 class EscapeView(View):
@@ -25,14 +26,14 @@ class EscapeView(View):
 
     def build(self) -> Any:
         style = [theme.asset("widgets.css")]
-        play = models.Toggle(
+        play = widgets.Toggle(
             label="Play",
             active=True,
             syncable=False,
             stylesheets=style,
             html_attributes={"title": "Play or hold the escape"},
         )
-        slider = models.Slider(
+        slider = widgets.Slider(
             start=0,
             end=100,
             step=0.1,

@@ -9,6 +9,7 @@ from typing import Any
 
 import panel as pn
 from bokeh import models
+from bokeh.models import widgets
 
 from engine import PARAMETERS, InputError
 from explorer.charts.figure import Figure
@@ -34,7 +35,7 @@ class Text(pn.pane.Bokeh):
     """
 
     def __init__(self, html: str = "", classes: str = "", width: int | None = None) -> None:
-        block = models.Div(
+        block = widgets.Div(
             text=html,
             css_classes=classes.split(),
             stylesheets=[asset("text.css")],
@@ -98,7 +99,7 @@ def card(
     run_script(plots[0], asset("repaint.js"), {}, ())
     buttons = []
     for format, meaning, right in (("csv", "data", 42), ("png", "picture", 6)):
-        save = models.Button(
+        save = widgets.Button(
             label=format.upper(),
             html_attributes={"title": f"Download this plot's {meaning}"},
             stylesheets=[asset("save.css")],
@@ -107,7 +108,7 @@ def card(
         arguments = {"plots": plots, "extra": list(extra), "format": format}
         save.js_on_click(models.CustomJS(args=arguments, code=asset("save.js")))
         buttons.append(save)
-    header = models.Div(text=heading(title, help), disable_math=True, stylesheets=[asset("heading.css")])
+    header = widgets.Div(text=heading(title, help), disable_math=True, stylesheets=[asset("heading.css")])
     layout = models.Column(
         children=[header, *buttons, *plots, *([] if footer is None else [footer])],
         sizing_mode="stretch_both",
@@ -143,7 +144,7 @@ def upload(view: View, label: str, help: str, read: Callable[[bytes, str], None]
 
     The browser keeps back a file that is too large, because sending it would cost the connection.
     """
-    chooser = models.FileInput(
+    chooser = widgets.FileInput(
         title=label,
         description=f"{help} Up to {MAX_UPLOAD >> 20} MB.",
         syncable=False,

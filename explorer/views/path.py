@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from bokeh import models
+from bokeh.models import widgets
 
 from explorer import theme
 from explorer.charts import landscapes
@@ -40,7 +41,7 @@ class PathView(View):
             self._spectrum.add_legend(
                 name, self._spectrum.plot.scatter(source=shown[name], color=colour, size=9)
             )
-        self._slider = models.Slider(
+        self._slider = widgets.Slider(
             start=0,
             end=1,
             value=0,
@@ -53,7 +54,7 @@ class PathView(View):
             name="image",
             html_attributes={"title": "Move along the path"},
         )
-        caption = models.Div(syncable=False, stylesheets=[theme.asset("caption.css")], disable_math=True)
+        caption = widgets.Div(syncable=False, stylesheets=[theme.asset("caption.css")], disable_math=True)
         self._images = models.ColumnDataSource({"x": [], "y": []})
         self._shapes, self._spectra = (models.ColumnDataSource({"values": []}) for _ in range(2))
         sources = {"images": self._images, "shapes": self._shapes, "spectra": self._spectra}

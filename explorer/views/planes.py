@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from bokeh import models
+from bokeh.models import widgets
 
 from engine import InputError
 from explorer import theme
@@ -31,6 +32,8 @@ class PlanesView(View):
         self._figure = Figure("planes", landscapes.barrier_top(None, None, self.state.units))
         self._first_stage: Any = None
         self._replay = 0
+        self._shown: list[float] | None = None
+        self._planes = models.ColumnDataSource({"x": [], "y": [], "name": []}, name="planes.planes")
         self._add_trials(self._figure.plot)
         self._add_planes(self._figure.plot)
         help = "Drag a plane. Click adds one, Backspace removes."
@@ -57,15 +60,13 @@ class PlanesView(View):
             self._send_trials()
 
     def _add_planes(self, plot: Any) -> None:
-        self._shown: list[float] | None = None
-        self._planes = models.ColumnDataSource({"x": [], "y": [], "name": []}, name="planes.planes")
-        plot.extra_y_ranges["frame"] = models.Range1d(0, 1)
+        plot.extra_y_ranges["frame"] = models.Range1d(start=0, end=1)
         placed = {
             "source": self._planes,
             "y_range_name": "frame",
         }
         plot.segment("x", 0, "x", _HANDLE, line_color=theme.PLANE, line_width=1.6, **placed)
-        self._handles = plot.scatter("x", _HANDLE, size=20, color=theme.PLANE, **placed)
+        self._handles: Any = plot.scatter("x", _HANDLE, size=20, color=theme.PLANE, **placed)
         plot.text(
             "x",
             _HANDLE,
@@ -115,8 +116,8 @@ class PlanesView(View):
         state.change(planes=sorted(planes), stages=None)
 
     def _add_trials(self, plot: Any) -> None:
-        self._time = models.Range1d(0, 1)
-        self._time_axis = models.LinearAxis(y_range_name="time")
+        self._time: Any = models.Range1d(start=0, end=1)
+        self._time_axis: Any = models.LinearAxis(y_range_name="time")
         plot.extra_y_ranges["time"] = self._time
         plot.add_layout(self._time_axis, "right")
         style_axis(self._time_axis)
@@ -146,7 +147,7 @@ class PlanesView(View):
                     line_width=1.5,
                 )
                 self._figure.add_legend(label, dots)
-        caption = models.Div(syncable=False, stylesheets=[theme.asset("caption.css")], disable_math=True)
+        caption = widgets.Div(syncable=False, stylesheets=[theme.asset("caption.css")], disable_math=True)
         self._caption = caption
         self._trials = models.ColumnDataSource(_trial_columns([], 1, 1), name="planes.trials")
         self._stages = models.ColumnDataSource(

@@ -137,7 +137,7 @@ class PotentialView(View):
             for x in (free.state_a, free.dividing_plane, free.state_b)
         )
         height = f"{number(free.barrier / settings.thermal_energy)} kT"
-        approximate = "…"
+        exact, approximate = f"{number(free.tst_rate() * units.rate.factor)} {units.rate.name}", "…"
         if harmonic:
             approximate = (
                 f"{number(harmonic.rate * units.rate.factor)} {units.rate.name}"
@@ -149,7 +149,7 @@ class PotentialView(View):
             ("States", f"A is X₀ ≤ {a}, B is X₀ ≥ {b}, and the barrier's middle is at {plane}."),
             (
                 "Exact TST",
-                f"{number(free.tst_rate() * units.rate.factor)} {units.rate.name} over a free energy barrier of {height}",
+                f"{exact} over a free energy barrier of {height}",
             ),
             ("Harmonic TST", approximate),
         ]
@@ -178,7 +178,7 @@ class PotentialView(View):
                     step=0.01,
                     tooltips=False,
                 )
-                self.on(slider, partial(self._slide, spec.name), "value_throttled")
+                self.on(slider, partial(self._slide, POTENTIALS[kind], spec.name), "value_throttled")
                 rows += [slider, Text(f"<p>{escape(spec.help)}</p>", "hint")]
             self._sliders.param.update(objects=rows, tags=[kind])
         for slider, spec in zip(self._sliders.objects[::2], specs, strict=True):
@@ -193,9 +193,8 @@ class PotentialView(View):
         else:
             self._use_table()
 
-    def _slide(self, name: str, value: float) -> None:
-        kind = POTENTIALS[self._kind.value]
-        values = {spec.name: getattr(self._potential, spec.name) for spec in kind.sliders} | {
+    def _slide(self, kind: Any, name: str, value: float) -> None:
+        values = {spec.name: getattr(self._potential, spec.name, spec.default) for spec in kind.sliders} | {
             name: round(value, 6)
         }
         self.state.change(**values if kind.name == "quartic" else {"potential": kind(**values)})
@@ -212,12 +211,13 @@ class PotentialView(View):
 
     def _use_table(self) -> None:
         options = {name: entry.value.strip() or None for name, entry in self._table_options.items()}
+        current = self.state.settings.chain.bead_potential
         if self._file:
             content, name = self._file
             self.state.fetch(partial(engine.read_potential, content, name=name, **options), self._adopt_table)
-        elif self._potential.points is not None:  # It came with a saved run, or from code.
+        elif current.points is not None:  # It came with a saved run, or from code.
             remake = partial(
-                engine.as_potential, self._potential, smoothing=options["smoothing"], wells=options["wells"]
+                engine.as_potential, current, smoothing=options["smoothing"], wells=options["wells"]
             )
             self.state.fetch(remake, lambda found: self.state.change(potential=found))
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 from bokeh import models
+from bokeh.models import widgets
 
 from explorer.live import link
 from explorer.theme import asset
@@ -31,7 +32,7 @@ class ShareView(View):
             if name == "link" and not self.state.served:
                 continue
             label = f"Copy the {name}"
-            copy = self._copies[name] = models.Button(
+            copy = self._copies[name] = widgets.Button(
                 label=label,
                 stylesheets=[asset("widgets.css")],
                 width=150,

@@ -1,0 +1,211 @@
+"""A class on one server: many tabs on loopback, each running and then working a control.
+
+    python benchmarks/classroom.py [--tabs 30] [--changes 5] [--first-picture]
+
+The tabs speak Bokeh's protocol without drawing, so that the machine's cores go to the server. The script
+starts its own server, and stops by itself after five minutes at most. It exits 1 if a target is missed.
+"""
+
+from __future__ import annotations
+
+import argparse
+import asyncio
+import contextlib
+import json
+import os
+import random
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import psutil
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+LONGEST = 300
+MOST_TABS = 100
+ARRIVAL_SECONDS = 15
+"""The class opens the link within this time."""
+
+
+@contextlib.contextmanager
+def server(**environment: str) -> Iterator[tuple[str, psutil.Process]]:
+    command = [sys.executable, "-m", "explorer", "serve", "--port=0", "--no-browser"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, env=os.environ | environment
+    ) as process:
+        try:
+            yield (
+                re.search(r"http://localhost:\d+/", process.stdout.readline()).group(),
+                psutil.Process(process.pid),
+            )
+        finally:
+            process.terminate()
+
+
+class Tab:
+    async def open(self, address: str) -> None:
+        page = (await AsyncHTTPClient().fetch(address, request_timeout=LONGEST)).body.decode()
+        token = re.search(r'"token": ?"([^"]+)"', page).group(1)
+        self._socket = await websocket_connect(
+            address.split("?")[0].replace("http", "ws") + "ws", subprotocols=["bokeh", token]
+        )
+        self._sent, self.refreshes, self._headline = 0, 0, ""
+        self._news = asyncio.Event()
+        await self._send("PULL-DOC-REQ", {})
+        while not str(document := await self._socket.read_message()).startswith('{"doc"'):
+            pass
+        self._field = next(_find(json.loads(document), "Beads N"))
+        self._listener = asyncio.create_task(self._listen())
+        ready = {"type": "event", "name": "document_ready", "values": {"type": "map", "entries": []}}
+        await self._patch({"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready})
+
+    async def set_beads(self, beads: int) -> float:
+        """Seconds until the page shows the change."""
+        start = time.monotonic()
+        await self._patch(
+            {"kind": "ModelChanged", "model": {"id": self._field}, "attr": "value", "new": str(beads)}
+        )
+        await self.sees(f"N = {beads},")
+        return time.monotonic() - start
+
+    async def sees(self, text: str) -> None:
+        while text not in self._headline:
+            self._news.clear()
+            await self._news.wait()
+
+    def close(self) -> None:
+        self._listener.cancel()
+        self._socket.close()
+
+    async def _listen(self) -> None:
+        while (message := await self._socket.read_message()) is not None:
+            if isinstance(message, str) and (at := message.rfind("sheet headline")) >= 0:
+                self._headline = message[at : at + 1500]
+                self.refreshes += 1
+                self._news.set()
+
+    async def _patch(self, event: dict[str, Any]) -> None:
+        await self._send("PATCH-DOC", {"events": [event]})
+
+    async def _send(self, kind: str, content: dict[str, Any]) -> None:
+        self._sent += 1
+        for part in ({"msgid": str(self._sent), "msgtype": kind}, {}, content):
+            await self._socket.write_message(json.dumps(part))
+
+
+def _find(node: Any, title: str) -> Iterator[str]:
+    if isinstance(node, dict) and node.get("attributes", {}).get("title") == title:
+        yield node["id"]
+    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+        yield from _find(child, title)
+
+
+async def lesson(address: str, process: psutil.Process, count: int, changes: int) -> bool:
+    chance, tabs = random.Random(1), [Tab() for _ in range(count)]
+    memory = [0]
+
+    async def watch_memory() -> None:
+        while True:
+            memory.append(process.memory_info().rss)
+            await asyncio.sleep(0.25)
+
+    async def arrive(tab: Tab) -> float:
+        await asyncio.sleep(chance.uniform(0, ARRIVAL_SECONDS))
+        start = time.monotonic()
+        await tab.open(address)
+        await tab.sees("Converged")
+        return time.monotonic() - start
+
+    async def play(tab: Tab) -> list[float]:
+        waits = []
+        for beads in [*chance.sample(range(9, 64), changes - 1), 64]:
+            await asyncio.sleep(chance.uniform(1, 7))
+            waits.append(await tab.set_beads(beads))
+        return waits
+
+    async def finish(tab: Tab) -> float:
+        await tab.sees("Converged")
+        return time.monotonic() - last_change
+
+    watcher = asyncio.create_task(watch_memory())
+    defaults = await asyncio.gather(*map(arrive, tabs))
+    print(f"default runs finished     {count} of {count}, the slowest {max(defaults):.1f} s after opening")
+    before, start = sum(tab.refreshes for tab in tabs), time.monotonic()
+    waits = sorted(wait for waits in await asyncio.gather(*map(play, tabs)) for wait in waits)
+    last_change = time.monotonic()
+    pace = (sum(tab.refreshes for tab in tabs) - before) / count / (last_change - start)
+    slow = waits[int(0.95 * (len(waits) - 1))]
+    print(
+        f"a control answers in      {statistics.median(waits):.2f} s median, {slow:.2f} s at the 95th percentile"
+    )
+    print(f"refreshes per tab         {pace:.1f} a second")
+    print(
+        f"all runs at N = 64 end    {max(await asyncio.gather(*map(finish, tabs))):.0f} s after the last change"
+    )
+
+    await asyncio.gather(*(tab.set_beads(200) for tab in tabs))
+    for tab in tabs:
+        tab.close()
+    await asyncio.sleep(5)
+    process.cpu_percent()
+    await asyncio.sleep(2)
+    idle = process.cpu_percent()
+    watcher.cancel()
+    print(f"5 s after closing mid-run {idle:.0f}% of a core")
+    print(f"peak memory               {max(memory) / 1e9:.2f} GB")
+    return slow <= 1 and max(memory) < 2e9 and idle < 20
+
+
+def first_picture() -> bool:
+    """From asking for the page until its plots are drawn, in new browser profiles, while the kernels compile."""
+    from playwright.sync_api import sync_playwright
+
+    flags = "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
+    drawn = """window.Bokeh?.documents[0]?.is_idle
+        && Bokeh.documents[0].get_model_by_name('landscape.free_energy').data.x.length"""
+    medians = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags.split())
+        for state in ("compiling", "compiled"):
+            times = []
+            for _ in range(3):
+                with tempfile.TemporaryDirectory() as empty:
+                    cache = {"NUMBA_CACHE_DIR": empty} if state == "compiling" else {}
+                    with server(**cache) as (address, _), browser.new_context() as context:
+                        page, start = context.new_page(), time.monotonic()
+                        page.goto(address, wait_until="commit")
+                        page.wait_for_function(drawn)
+                        times.append(time.monotonic() - start)
+            medians.append(statistics.median(times))
+            print(f"first picture, kernels {state:<10}{medians[-1]:.1f} s")
+    return max(medians) <= 2
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--tabs", type=int, default=30, choices=range(1, MOST_TABS + 1), metavar="1..100")
+    parser.add_argument(
+        "--changes", type=int, default=5, choices=range(1, 21), metavar="1..20", help="of N, per tab"
+    )
+    parser.add_argument(
+        "--first-picture", action="store_true", help="time the page's load in Chromium instead"
+    )
+    options = parser.parse_args()
+    if options.first_picture:
+        return not first_picture()
+    AsyncHTTPClient.configure(None, max_clients=MOST_TABS)
+    with server() as (address, process):
+        return not asyncio.run(
+            asyncio.wait_for(lesson(address, process, options.tabs, options.changes), LONGEST)
+        )
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,54 @@
+"""One display of some views: a served page, an exported one, or a notebook cell's output."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+
+from explorer import theme
+from explorer.live.state import State
+from explorer.notebook import when_cell_runs_again
+from explorer.views.base import View
+
+
+class Frame(pn.Column):
+    """Carries the palette, and lets go of the state when it is removed. Work that nobody sees then waits."""
+
+    def __init__(self, state: State, views: list[View], classes: str = "", **options: Any) -> None:
+        super().__init__(*views, margin=0, stylesheets=[theme.palette()], **options)
+        self.jscallback(css_classes=theme.asset("repaint.js"))
+
+        def follow_theme(*_: Any) -> None:
+            self.css_classes = [*classes.split(), state.theme]
+
+        def release() -> None:
+            for view in views:
+                view.detach()
+            state.param.unwatch(watcher)
+            state.displays -= 1
+            state.set_away(not state.displays)
+
+        follow_theme()
+        watcher = state.param.watch(follow_theme, "theme")
+        self._release: Callable[[], None] | None = release
+        state.displays += 1
+        state.set_away(False)
+        when_cell_runs_again(self._remove)
+
+    def _remove(self) -> None:
+        for reference in list(self._models):
+            if shown := pn.state._views.pop(reference, None):
+                viewable, root = shown[:2]
+                # The kernel would hold the whole document through the channel to its browser.
+                for _, channel in self._comms.values():
+                    channel.manager.targets.pop(channel.id, None)
+                viewable._cleanup(root)
+        self.objects = []
+
+    def _cleanup(self, root: Any = None) -> None:
+        super()._cleanup(root)
+        if self._release and not self._models:
+            self._release()
+            self._release = None

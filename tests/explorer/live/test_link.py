@@ -1,0 +1,108 @@
+import shlex
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import engine
+from explorer.cli import main
+from explorer.live import link
+from explorer.live.changes import changed
+from explorer.live.host import Host
+from explorer.live.state import preset
+from explorer.views import TABS
+from tests.explorer.support import running, settled
+
+HOST = Host(1)
+
+
+def opened(query):
+    state = link.state_from(dict(parse_qsl(query.lstrip("?"), keep_blank_values=True)), HOST, None, TABS)
+    state.close()
+    return state
+
+
+@pytest.mark.parametrize(
+    "chosen",
+    [
+        {"beads": 64, "method": "htst+ffdc", "planes": (-0.1, 0.2), "rel_error": 0.03},
+        {"potential": "x^4 - 2x^2 + 0.1*x", "temperature": 1 / 3},
+        {"potential": "tilted:tilt=0.1", "energy_unit": "eV", "temperature": 300, "beads": 1},
+    ],
+)
+def test_a_link_brings_back_the_page(chosen):
+    with running(**chosen) as state:
+        state.param.update(tab="sweep", dna=True, theme="dark")
+    again = opened(link.query_of(state))
+    assert (again.settings, again.tab, again.dna, again.theme) == (state.settings, "sweep", True, "dark")
+    assert again.notice == ""
+
+
+def test_a_link_keeps_what_was_changed_in_a_lesson_even_to_a_default():
+    state = opened("lesson=too-cold&temperature=1")
+    assert (state.settings.chain.beads, state.settings.temperature) == (64, 1)
+    assert opened(link.query_of(state)).settings == state.settings
+
+
+@pytest.mark.parametrize(
+    "bad",
+    ["beads=0", "beads=999", "temperature=nan", "dt=5", "planes=0.4,0", "method=magic", "lesson=x", "bead=3"],
+)
+def test_a_bad_value_gives_a_message_and_the_default_and_spares_the_rest(bad):
+    state = opened(f"{bad}&friction=2&seed=7&utm_source=mail")
+    assert f"link's {bad.split('=')[0]} " in state.notice and "utm" not in state.notice
+    assert state.settings == preset(HOST).replace(friction=2, seed=7)
+
+
+def test_the_link_of_a_table_says_that_the_table_is_missing():
+    x = np.linspace(-2, 2, 41)
+    with running(potential=(x, x**4 - 2 * x**2)) as state:
+        assert "cannot carry a table" in opened(link.query_of(state)).notice
+        assert link.command_line(state.settings) is None
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(
+    st.dictionaries(
+        st.sampled_from(list(engine.PARAMETERS)),
+        st.one_of(st.text(max_size=8), st.floats().map(str), st.integers(-2, 300).map(str)),
+        max_size=4,
+    )
+)
+def test_any_link_gives_settings_within_the_limits(query):
+    found, _ = link.read_query(query, preset(HOST), HOST)
+    assert found.chain.beads <= HOST.max_beads and found.max_seconds <= HOST.max_seconds
+    assert found.seed is not None and found.threads is None
+
+
+def test_the_python_and_the_command_repeat_the_run(capsys):
+    import json
+    import subprocess
+    import sys
+
+    with running(potential="x^4 - 2x^2", planes=(-0.1, 0.2), beads=4) as state:
+        result = settled(state).result
+    code = link.python_code(state.settings) + "\nprint(repr(result.rate))"
+    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert float(printed.split()[-1]) == result.rate
+    assert main([*shlex.split(link.command_line(state.settings))[1:], "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["rate"] == result.rate
+
+
+@pytest.mark.parametrize(
+    ("before", "change", "implied"),
+    [
+        ({"planes": (0, 0.3)}, {"method": "ffs"}, {"planes": None}),
+        ({"planes": (-0.1, 0.3)}, {"stages": 4}, {"planes": (-0.1,)}),
+        ({"stages": 4}, {"planes": "0, 0.3"}, {"stages": None}),
+        ({"omega2": 2, "state_b": 1}, {"potential": "tilted"}, {"omega2": 1.5, "state_b": None}),
+        ({"potential": "tilted"}, {"a02": 2}, {"potential": None}),
+        ({"friction": 3}, {"diffusion": 0.1}, {"friction": 1}),
+        ({}, {"energy_unit": "eV"}, {"temperature": 300}),
+    ],
+)
+def test_one_change_carries_along_those_that_it_needs(before, change, implied):
+    start = engine.Settings.from_dict(before)
+    assert changed(start, change) == engine.Settings.from_dict(before | change | implied)

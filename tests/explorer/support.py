@@ -1,0 +1,70 @@
+"""For driving a page without a browser."""
+
+import contextlib
+import time
+
+from explorer.live import work
+from explorer.live.host import Host
+from explorer.live.state import State, preset
+
+PATIENCE = 120
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "It never came to pass."
+        time.sleep(0.01)
+
+
+@contextlib.contextmanager
+def running(host=None, **settings):
+    """A page's state with a quick run under way, which does not wait for anyone to watch."""
+    host = host or Host(workers=2)
+    state = State(host, preset(host).replace(**{"seed": 1, "rel_error": 0.05} | settings))
+    pace, work.WATCHING_SECONDS = work.WATCHING_SECONDS, 0
+    try:
+        state.start(state.settings)
+        yield state
+    finally:
+        work.WATCHING_SECONDS = pace
+        state.close()
+
+
+def settled(state):
+    state.wait(PATIENCE)
+    return state
+
+
+def polled(state, condition):
+    until(lambda: state.poll() or condition())
+
+
+def column(page, source, name):
+    """A column of a named data source, as the browser has it."""
+    return page.evaluate(f"Array.from({model(source)}.data[{name!r}])")
+
+
+def model(name):
+    """JavaScript for the model of that name, in the newest document that has one."""
+    return f"Bokeh.documents.map((doc) => doc.get_model_by_name({name!r})).findLast(Boolean)"
+
+
+def place_on_planes(page, x):
+    """Where on the screen a value of X₀ lies, half way up the plot of the planes."""
+    return page.evaluate(
+        f"""(x) => {{
+            const view = Bokeh.index.get_one({model("planes")})
+            view.el.scrollIntoView({{block: "nearest"}})
+            const {{left, top}} = view.canvas_view.el.getBoundingClientRect()
+            return [left + view.frame.x_scale.compute(x), top + view.frame.bbox.vcenter]
+        }}""",
+        x,
+    )
+
+
+def drag_plane(page, start, end):
+    page.mouse.move(*place_on_planes(page, start))
+    page.mouse.down()
+    page.mouse.move(*place_on_planes(page, end), steps=6)
+    page.mouse.up()
