@@ -58,7 +58,7 @@ class Figure:
             min_border_right=8,
             context_menu=None,
         )
-        self._legend = Legend(
+        self._legend: Any = Legend(
             location="top_left",
             orientation="horizontal",
             ncols=columns,
@@ -69,7 +69,6 @@ class Figure:
             glyph_width=16,
             label_standoff=4,
             spacing=6,
-            padding=2,
             margin=0,
             border_line_alpha=0,
             background_fill_alpha=0,
@@ -83,13 +82,14 @@ class Figure:
             text_font=FONT,
             text_font_size="13px",
         )
+        self._legend.padding = 2
         self.plot.add_layout(self._legend, "above")
         self.plot.add_layout(self._note)
         for axis in self.plot.axis:
             style_axis(axis)
         self._shown: dict[str, Axis] = {}
         self._sources: dict[str, ColumnDataSource] = {}
-        self._items: dict[str, LegendItem] = {}
+        self._items: dict[str, Any] = {}
         self.show(drawing)
 
     def show(self, drawing: Drawing) -> None:

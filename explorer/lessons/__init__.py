@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
-from types import Mapping, SequenceProxyType
+from types import MappingProxyType
 from typing import Any
 
 from engine import InputError

@@ -13,15 +13,14 @@ MAX_SECONDS = 60.0
 
 
 class Host:
-    """``workers`` threads for dynamics, by default one per core, and one for landscapes."""
+    """``workers`` threads for dynamics, by default one per core, and two for landscapes."""
 
     def __init__(
         self, workers: int | None = None, max_beads: int | None = None, max_seconds: float | None = None
     ) -> None:
         self.dynamics = Pool(PARAMETERS["threads"].check(workers) or _cores())
-        # On a thread of their own, landscapes are not held up while the kernels compile, and the second
-        # tab to ask for one finds it in the cache.
-        self.landscapes = Pool(1)
+        # On threads of their own, landscapes are not held up by runs, or while the kernels compile.
+        self.landscapes = Pool(2)
         self.max_beads = PARAMETERS["beads"].check(MAX_BEADS if max_beads is None else max_beads)
         self.max_seconds = PARAMETERS["max_seconds"].check(
             MAX_SECONDS if max_seconds is None else max_seconds

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field, fields, replace
-from functools import lru_cache
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +16,7 @@ import engine
 from engine import Chain, InputError, Result, Settings
 from engine.errors import Interrupted, NoEstimate
 from engine.landscape.free_energy import FreeEnergy
+from engine.sharing import SharedCache
 from explorer.live.pool import Rest
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ PHYSICS = {
 }
 """The settings on which a `Landscape` depends."""
 
+_PATHS: SharedCache[tuple[Path, np.ndarray]] = SharedCache(64)
 _COMPANIONS = {"tst+ffdc": "htst+ffdc", "htst+ffdc": "tst+ffdc"}
 
 
@@ -103,17 +105,18 @@ def landscape(settings: Settings, stop: threading.Event) -> Generator[Landscape]
         raise InputError("The free energy takes too long to compute here: use fewer beads.") from None
     yield known
     try:
-        path = engine.minimum_energy_path(settings.chain)
-        known = replace(known, path=path, spectra=_spectra(settings.chain))
+        path, spectra = _PATHS.get(settings.chain, partial(_path_and_spectra, settings.chain))
+        known = replace(known, path=path, spectra=spectra)
     except NoEstimate as error:
         known = replace(known, problem=str(error))
     yield replace(known, harmonic=engine.harmonic_tst(settings))
 
 
-@lru_cache(maxsize=16)
-def _spectra(chain: Chain) -> np.ndarray:
-    images = engine.minimum_energy_path(chain).configurations
-    return np.array([engine.hessian_spectrum(chain, image)[:SPECTRUM_MODES] for image in images])
+def _path_and_spectra(chain: Chain) -> tuple[Path, np.ndarray]:
+    path = engine.minimum_energy_path(chain)
+    return path, np.array(
+        [engine.hessian_spectrum(chain, image)[:SPECTRUM_MODES] for image in path.configurations]
+    )
 
 
 def run(settings: Settings, resume: Result | None, stop: threading.Event) -> Generator[Result | Rest]:

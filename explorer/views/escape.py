@@ -25,7 +25,7 @@ class EscapeView(View):
     shows = ("settings", "stages", "mode", "dna")
 
     def build(self) -> Any:
-        style = [theme.asset("widgets.css")]
+        style: Any = [theme.asset("widgets.css")]
         play = widgets.Toggle(
             label="Play",
             active=True,

@@ -122,8 +122,8 @@ class PlanesView(View):
         plot.add_layout(self._time_axis, "right")
         style_axis(self._time_axis)
         # Heights go as √t, or the long trials of late stages would squash the short ones of the first.
-        self._time_axis.formatter = models.CustomJSTickFormatter(
-            code="return `${+(tick ** 2).toPrecision(3)}`"
+        self._time_axis.update(
+            formatter=models.CustomJSTickFormatter(code="return `${+(tick ** 2).toPrecision(3)}`")
         )
         band = local_source(columns=("x0", "x1"))
         plot.vstrip("x0", "x1", source=band, fill_color=theme.PLANE, fill_alpha=0.1, line_alpha=0)
