@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from bokeh.models import CustomJS, Spacer
 
 from explorer import theme
 from explorer.live.state import State
@@ -17,11 +18,14 @@ class Frame(pn.Column):
     """Carries the palette, and lets go of the state when it is removed. Work that nobody sees then waits."""
 
     def __init__(self, state: State, views: list[View], classes: str = "", **options: Any) -> None:
-        super().__init__(*views, margin=0, stylesheets=[theme.palette()], **options)
-        self.jscallback(css_classes=theme.asset("repaint.js"))
+        signal = Spacer(visible=False)
+        signal.js_on_change("tags", CustomJS(code=theme.asset("repaint.js")))
+        super().__init__(*views, signal, margin=0, stylesheets=[theme.palette()], **options)
 
         def follow_theme(*_: Any) -> None:
             self.css_classes = [*classes.split(), state.theme]
+            signal.tags = [state.theme]
+            pn.io.push_notebook(self)
 
         def release() -> None:
             for view in views:

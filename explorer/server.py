@@ -17,7 +17,7 @@ from engine import InputError
 from explorer.frame import Frame
 from explorer.live import link, work
 from explorer.live.host import Host, public_host
-from explorer.live.state import preset
+from explorer.live.state import State, preset
 from explorer.page import Page
 from explorer.views import TABS
 
@@ -96,6 +96,7 @@ def _warm_up(host: Host) -> None:
     """Do now what the first tab would otherwise wait for. The kernels load in the background."""
     settings = preset(host)
     list(work.landscape(settings, threading.Event()))
+    Page(State(host, settings)).panel.get_root()
     threading.Thread(target=partial(engine.rate, settings, rel_error=0.5, threads=1), daemon=True).start()
     # Bokeh collects garbage whenever a tab closes. That is quick if it need not search the libraries.
     gc.collect()

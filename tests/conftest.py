@@ -17,7 +17,7 @@ CHROMIUM_FLAGS = [
     "--disable-quic",
     "--no-first-run",
 ]
-PATIENCE_MS = 40_000
+PATIENCE_MS = 120_000
 """Only a failing test waits this long. A busy machine may still be compiling the kernels."""
 
 

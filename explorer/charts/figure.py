@@ -15,6 +15,7 @@ from bokeh.models import (
     LogScale,
     Node,
     Range1d,
+    glyphs,
 )
 from bokeh.models.annotations import Label, Legend, LegendItem
 from bokeh.plotting import figure
@@ -23,6 +24,7 @@ from explorer.charts.drawing import Axis, Drawing, Series
 from explorer.theme import asset
 
 FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
+LETTERS: dict[str, Any] = {"text_font": {"value": FONT}, "text_font_size": "11.5px"}
 
 _LEGEND_CSS = (
     ".bk-label { color: var(--ink) !important; } :host { pointer-events: none; background: none !important; }"
@@ -82,7 +84,7 @@ class Figure:
             text_font=FONT,
             text_font_size="13px",
         )
-        self._legend.padding = 2
+        self._legend.update(padding=2)
         self.plot.add_layout(self._legend, "above")
         self.plot.add_layout(self._note)
         for axis in self.plot.axis:
@@ -122,37 +124,42 @@ class Figure:
         self._legend.items.append(item)
         return item
 
+    def draw(
+        self, kind: str, source: ColumnDataSource, colour: Any, y_range: str = "default", **style: Any
+    ) -> Any:
+        """Add one of Bokeh's glyphs. Its own plotting methods make five of each, which slows every new tab."""
+        glyph = getattr(glyphs, kind)
+        colours = dict.fromkeys(glyph.properties() & {"line_color", "fill_color", "text_color"}, colour)
+        return self.plot.add_glyph(
+            source, glyph(**colours | style), y_range_name=y_range, nonselection_glyph=None
+        )
+
     def _add(self, series: Series, columns: dict[str, Any]) -> None:
-        plot, colour = self.plot, series.colour
         source = self._sources[series.name] = ColumnDataSource(columns, name=f"{self.name}.{series.name}")
-        stroke = {"line_color": colour, "line_width": series.width, "line_alpha": series.alpha}
+
+        def draw(kind: str, **style: Any) -> Any:
+            return self.draw(kind, source, series.colour, **style)
+
+        stroke = {"line_width": series.width, "line_alpha": series.alpha, "line_dash": series.dash}
         if series.kind == "rules":
-            main = plot.vspan("x", source=source, line_dash=series.dash, **stroke)
-            letters = {"text_font": {"value": FONT}, "text_font_size": "12px", "text_font_style": "bold"}
-            plot.text("x", "y", "text", source=source, x_offset=4, y_offset=15, text_color=colour, **letters)
+            main = draw("VSpan", **stroke)
+            draw("Text", x_offset=4, y_offset=15, text_font_style="bold", **LETTERS)
         elif series.kind == "points":
-            main = plot.scatter(
-                source=source,
-                marker=series.marker,
-                size=3 + 2 * series.width if series.width > 1 else 3.5,
-                color=colour,
-                line_width=1.5 if series.hollow else 0,
-                fill_alpha=0 if series.hollow else series.alpha,
-            )
+            size = 3 + 2 * series.width if series.width > 1 else 3.5
+            fill, outline = (0, 1.5) if series.hollow else (series.alpha, 0)
+            main = draw("Scatter", marker=series.marker, size=size, line_width=outline, fill_alpha=fill)
         elif series.kind == "bars":
-            main = plot.vbar(
-                "x", 0.66, "y", source=source, color=colour, fill_alpha=0.1 if series.hollow else 0.5
-            )
+            main = draw("VBar", width=0.66, top="y", fill_alpha=0.1 if series.hollow else 0.5)
         else:
             if series.kind == "area":
-                plot.varea("x", 0, "y", source=source, color=colour, alpha=0.1)
+                draw("VArea", y1=0, y2="y", fill_alpha=0.1)
             elif series.low is not None:
-                plot.varea("x", "low", "high", source=source, color=colour, alpha=0.2)
-            main = plot.line(source=source, line_dash=series.dash, line_join="round", **stroke)
+                draw("VArea", y1="low", y2="high", fill_alpha=0.2)
+            main = draw("Line", line_join="round", **stroke)
         if series.low is not None and series.kind in ("points", "bars"):
-            plot.segment("x", "low", "x", "high", source=source, line_color=colour, line_width=2)
-            for end in ("low", "high") if series.kind == "bars" else ():
-                plot.scatter("x", end, source=source, marker="dash", size=9, color=colour, line_width=1.5)
+            draw(
+                "Segment", x0="x", y0="low", x1="x", y1="high", line_width=2 if series.kind == "points" else 4
+            )
         if series.label:
             self._items[series.name] = self.add_legend(series.label, main)
 

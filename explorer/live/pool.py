@@ -41,6 +41,8 @@ class Client:
         self.used = 0.0
         self.away = False
         """While nobody is looking, the client's jobs wait."""
+        self.hurried = False
+        """While code waits for the result, its jobs do not rest."""
         self.notify: Callable[[], None] = lambda: None
         """Called from a worker when a job has news."""
 
@@ -185,7 +187,7 @@ class Pool:
                 free = [job for job in self._jobs if job not in self._held and not job.waiting]
                 free = [job for job in free if holding[job.client] < self.workers]
                 now = time.monotonic()
-                if ready := stopped or [job for job in free if job.wakes_at <= now]:
+                if ready := stopped or [job for job in free if job.wakes_at <= now or job.client.hurried]:
                     job = min(ready, key=lambda job: (job.client.used, job.used))
                     self._held.add(job)
                     if len(free) > 1:

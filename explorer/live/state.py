@@ -267,12 +267,16 @@ class State(param.Parameterized):
 
     def wait(self, timeout: float | None = None) -> None:
         deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
-        self.set_away(False)
-        while self.busy:
-            if time.monotonic() > deadline:
-                raise TimeoutError(f"The work has not ended within {timeout:g} s. It goes on.")
-            time.sleep(0.02)
-            self.poll()
+        self._client.away, self._client.hurried = False, True
+        self.host.dynamics.wake()
+        try:
+            while self.busy:
+                if time.monotonic() > deadline:
+                    raise TimeoutError(f"The work has not ended within {timeout:g} s. It goes on.")
+                time.sleep(0.05)
+                self.poll()
+        finally:
+            self._client.hurried = False
 
     def set_away(self, away: bool) -> None:
         if away != self._client.away:

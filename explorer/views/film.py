@@ -27,13 +27,11 @@ class Film:
         self, name: str, state: State, slider: Any = None, play: Any = None, cursor: Any = None
     ) -> None:
         self.figure = Figure(name, landscapes.well(state.settings, state.units))
-        plot = self.figure.plot
+        plot, draw = self.figure.plot, self.figure.draw
         beads, centre = local_source(f"{name}.beads"), local_source(columns="x")
-        plot.vspan("x", source=centre, line_color=theme.PLANE, line_width=1.5, line_dash="dashed")
-        plot.line(source=beads, color=theme.CHAIN, alpha=0.5, line_width=1.5)
-        self._dots = plot.scatter(
-            source=beads, color=theme.CHAIN, fill_alpha=0.65, line_color=theme.FREE_ENERGY
-        )
+        draw("VSpan", centre, theme.PLANE, line_width=1.5, line_dash="dashed")
+        draw("Line", beads, theme.CHAIN, line_alpha=0.5, line_width=1.5)
+        self._dots = draw("Scatter", beads, theme.CHAIN, fill_alpha=0.65, line_color=theme.FREE_ENERGY)
         self.figure.add_legend("beads", self._dots)
         self._frames: Any = None
         self._film = models.ColumnDataSource({"x": np.empty(0, np.float32)}, name=f"{name} film")

@@ -34,6 +34,8 @@ class Text(pn.pane.Bokeh):
     Panel's own HTML pane sends its style sheets again with every change, from a CDN if in a notebook.
     """
 
+    priority = False  # Or Panel would choose this pane for other people's Bokeh objects.
+
     def __init__(self, html: str = "", classes: str = "", width: int | None = None) -> None:
         block = widgets.Div(
             text=html,

@@ -33,14 +33,12 @@ class PathView(View):
             "stable": local_source("spectrum.stable"),
             "unstable": local_source("spectrum.unstable"),
         }
-        self._energy.plot.scatter(source=shown["marker"], size=13, color=theme.CHAIN)
-        self._shape.plot.line(source=shown["shape"], color=theme.CHAIN, line_width=1.5)
-        self._shape.plot.scatter(source=shown["shape"], color=theme.CHAIN, size=5)
+        self._energy.draw("Scatter", shown["marker"], theme.CHAIN, size=13)
+        self._shape.draw("Line", shown["shape"], theme.CHAIN, line_width=1.5)
+        self._shape.draw("Scatter", shown["shape"], theme.CHAIN, size=5)
         for name, colour in (("stable", theme.ENERGY), ("unstable", theme.FAILURE)):
-            self._spectrum.plot.vbar("x", 0.12, "y", source=shown[name], color=colour)
-            self._spectrum.add_legend(
-                name, self._spectrum.plot.scatter(source=shown[name], color=colour, size=9)
-            )
+            self._spectrum.draw("VBar", shown[name], colour, width=0.12, top="y")
+            self._spectrum.add_legend(name, self._spectrum.draw("Scatter", shown[name], colour, size=9))
         self._slider = widgets.Slider(
             start=0,
             end=1,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from bokeh.models import widgets
 from engine import InputError
 from explorer import theme
 from explorer.charts import landscapes
-from explorer.charts.figure import FONT, Figure, set_data, settle, style_axis
+from explorer.charts.figure import LETTERS, Figure, set_data, settle, style_axis
 from explorer.units import plane_name
 from explorer.views.base import View
 from explorer.views.parts import card, local_source, run_script
@@ -61,42 +62,31 @@ class PlanesView(View):
 
     def _add_planes(self, plot: Any) -> None:
         plot.extra_y_ranges["frame"] = models.Range1d(start=0, end=1)
-        placed = {
-            "source": self._planes,
-            "y_range_name": "frame",
-        }
-        plot.segment("x", 0, "x", _HANDLE, line_color=theme.PLANE, line_width=1.6, **placed)
-        self._handles: Any = plot.scatter("x", _HANDLE, size=20, color=theme.PLANE, **placed)
-        plot.text(
-            "x",
-            _HANDLE,
-            "name",
+        draw = partial(self._figure.draw, source=self._planes, colour=theme.PLANE, y_range="frame")
+        draw("Segment", x0="x", y0=0, x1="x", y1=_HANDLE, line_width=1.6)
+        self._handles: Any = draw("Scatter", y=_HANDLE)
+        draw(
+            "Text",
+            y=_HANDLE,
+            text="name",
             text_baseline="middle",
             text_align="center",
-            text_color="#1b2430",
-            text_font={"value": FONT},
-            text_font_size="11px",
-            **placed,
+            colour="#1b2430",
+            **LETTERS,
         )
-        for renderer in plot.renderers[-3:]:
-            renderer.nonselection_glyph = None
         if not self.live:
             return
         # An unseen strip as tall as the plot, so that a plane can be taken anywhere along its line.
-        grip = plot.rect(
-            "x",
-            "y",
-            14,
-            4000,
+        grip = draw(
+            "Rect",
+            width=14,
+            height=4000,
             width_units="screen",
             height_units="screen",
-            source=self._planes,
-            y_range_name="frame",
-            color=theme.PLANE,
-            alpha=0,
-            selection_alpha=0.2,
-            nonselection_alpha=0,
+            fill_alpha=0,
+            line_alpha=0,
         )
+        grip.selection_glyph = grip.glyph.clone(fill_alpha=0.3)
         tool = models.PointDrawTool(renderers=[grip], empty_value="")
         plot.add_tools(tool)
         plot.toolbar.update(active_drag=tool, active_tap=tool)
@@ -126,7 +116,8 @@ class PlanesView(View):
             formatter=models.CustomJSTickFormatter(code="return `${+(tick ** 2).toPrecision(3)}`")
         )
         band = local_source(columns=("x0", "x1"))
-        plot.vstrip("x0", "x1", source=band, fill_color=theme.PLANE, fill_alpha=0.1, line_alpha=0)
+        draw = self._figure.draw
+        draw("VStrip", band, theme.PLANE, fill_alpha=0.1, line_alpha=0)
         shown = {}
         for name, colour, alpha, marker, label in (
             ("earlier", theme.SUCCESS, 0.22, None, ""),
@@ -135,13 +126,14 @@ class PlanesView(View):
             ("running", theme.CHAIN, 0.9, "circle", "under way"),
         ):
             shown[name] = local_source(f"shown {name}")
-            plot.line(source=shown[name], y_range_name="time", color=colour, alpha=alpha, line_width=1.2)
+            draw("Line", shown[name], colour, "time", line_alpha=alpha, line_width=1.2)
             if marker:
                 ends = shown[f"{name}_ends"] = local_source()
-                dots = plot.scatter(
-                    source=ends,
-                    y_range_name="time",
-                    color=colour,
+                dots = draw(
+                    "Scatter",
+                    ends,
+                    colour,
+                    "time",
                     marker=marker,
                     size=5 + 2 * (marker == "x"),
                     line_width=1.5,

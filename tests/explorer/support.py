@@ -3,7 +3,6 @@
 import contextlib
 import time
 
-from explorer.live import work
 from explorer.live.host import Host
 from explorer.live.state import State, preset
 
@@ -19,15 +18,13 @@ def until(condition):
 
 @contextlib.contextmanager
 def running(host=None, **settings):
-    """A page's state with a quick run under way, which does not wait for anyone to watch."""
+    """A page's state with a quick run under way."""
     host = host or Host(workers=2)
     state = State(host, preset(host).replace(**{"seed": 1, "rel_error": 0.05} | settings))
-    pace, work.WATCHING_SECONDS = work.WATCHING_SECONDS, 0
     try:
         state.start(state.settings)
         yield state
     finally:
-        work.WATCHING_SECONDS = pace
         state.close()
 
 

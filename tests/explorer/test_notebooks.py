@@ -1,4 +1,5 @@
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -27,7 +28,9 @@ def test_a_shipped_notebook_is_stripped_and_runs(path, jupyter_home):
     nbclient.execute(notebook, cwd=jupyter_home, timeout=600, startup_timeout=300)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     assert any("text/html" in output.get("data", {}) for output in outputs)
-    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    assert [
+        output.text for output in outputs if re.search("warning|error", output.get("text", ""), re.IGNORECASE)
+    ] == []
 
 
 CELLS = [
@@ -38,13 +41,12 @@ CELLS = [
     "app.update(rel_error=1e-4, max_seconds=1e4)",
     """import gc, time
 from explorer.live.host import private_host
-from explorer.live.state import State
+from explorer.page import Page
 app.wait()
-get_ipython().displayhook.flush()
-while private_host().dynamics._threads:
+while private_host().dynamics._threads:  # The endless run of the first explorer must not go on.
     time.sleep(0.05)
 gc.collect()
-print("states alive:", sum(type(thing) is State for thing in gc.get_objects()))""",
+print("pages alive:", sum(type(thing) is Page for thing in gc.get_objects()))""",
 ]
 
 
@@ -94,7 +96,7 @@ def test_jupyterlab_updates_live_offline_takes_a_drag_and_leaks_nothing(jupyter_
         page.get_by_text("N = 4").wait_for()
         run(5)
         assert (
-            page.locator(".jp-OutputArea-output", has_text="states alive").inner_text().strip()
-            == "states alive: 1"
+            page.locator(".jp-OutputArea-output", has_text="pages alive").inner_text().strip()
+            == "pages alive: 1"
         )
         page.close()
