@@ -26,7 +26,7 @@ def pack(plan: Plan, tally: Tally, batches: int) -> dict[str, np.ndarray]:
     } | {_TALLY + name: sums for name, sums in tally.items()}
 
 
-def unpack(arrays: Mapping[str, np.ndarray]) -> tuple[Plan, Tally, int] | None:
+def unpack(arrays: Mapping[str, np.ndarray], planes: int) -> tuple[Plan, Tally, int] | None:
     """The plan, the tally and the number of batches done; None for a run that finished no batch."""
     if not arrays:
         return None
@@ -37,9 +37,19 @@ def unpack(arrays: Mapping[str, np.ndarray]) -> tuple[Plan, Tally, int] | None:
         finite = all(np.isfinite(values).all() for values in arrays.values())
         if not (finite and "total" in tally and 0 < first <= full <= 1e7 and (plan.children > 0).all()):
             raise ValueError
+        if len(plan.planes) != planes or not all(
+            _fits(name, sums.shape, plan) for name, sums in tally.items()
+        ):
+            raise ValueError
         return plan, tally, int(arrays["batches"][0])
     except (KeyError, ValueError, TypeError, IndexError):
         raise InputError("This run's checkpoint is damaged, so it cannot go on: start a new run.") from None
+
+
+def _fits(name: str, shape: tuple[int, ...], plan: Plan) -> bool:
+    stages = len(plan.children)
+    known = {"total": (6,), "roots": (6,), "stages": (stages, 6), "counts": (stages, 2)}
+    return shape == known.get(name, shape)
 
 
 def extended(history: History, evaluations: int, estimate: dict[str, Any]) -> History:

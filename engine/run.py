@@ -72,7 +72,7 @@ class _Run:
         self, settings: Settings, stop: threading.Event, earlier: Result | None, executor: Executor | None
     ) -> None:
         self.settings, self.stop, self.executor = settings, stop, executor
-        self.saved = checkpoint.unpack(earlier.checkpoint) if earlier else None
+        self.saved = checkpoint.unpack(earlier.checkpoint, len(earlier.planes)) if earlier else None
         self.result = Result(settings)
         if earlier and self.saved:
             self.result = dataclasses.replace(

@@ -51,8 +51,13 @@ def test_going_on_with_other_physics_or_a_damaged_checkpoint_is_refused():
     result = engine.rate(seed=1)
     with pytest.raises(engine.InputError, match="its own settings"):
         engine.stream(resume=result, temperature=2)
-    with pytest.raises(engine.InputError, match="damaged"):
-        engine.stream(resume=dataclasses.replace(result, checkpoint={"planes": np.zeros(2)}))
+    for name, values in result.checkpoint.items():
+        with pytest.raises(engine.InputError, match="damaged"):
+            list(
+                engine.stream(
+                    resume=dataclasses.replace(result, checkpoint=result.checkpoint | {name: values[:-1]})
+                )
+            )
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -139,8 +144,8 @@ def test_the_escape_curve_is_exponential_and_the_linear_fit_is_its_early_slope()
     result = engine.rate(temperature=0.7, method="direct", rel_error=0.015, seed=1)
     curve = result.curve
     assert (np.abs(curve.value - (1 - np.exp(-result.rate * curve.time))) <= SIGMAS * curve.error).all()
-    # A line through the first tenth of an exponential is 4% shallower than its tangent.
-    assert distance(result.linear_fit_rate, result.linear_fit_error, 0.96 * result.rate) < SIGMAS
+    # The fit is centred where 6% have escaped, so that only 94% are left to do so.
+    assert distance(result.linear_fit_rate, result.linear_fit_error, 0.94 * result.rate) < SIGMAS
 
 
 def test_kappa_of_t_falls_from_one_to_its_plateau():

@@ -58,8 +58,11 @@ class Method:
         self.settings = settings
         self.landscape = FreeEnergy(settings, check)
         scales = settings.scales
-        dt = settings.dt or scales.automatic_step(settings.integrator, paper_recipe=self.uses_paper_recipe)
-        self.system = System(scales, settings.integrator, dt)
+        self._low_barrier = self.landscape.barrier < 3 * scales.temperature
+        # Under a low barrier the rate depends on just where A and B are met, and long steps overshoot them.
+        self._safe_step = scales.automatic_step(settings.integrator, paper_recipe=self.uses_paper_recipe)
+        self._safe_step /= 2 if self._low_barrier else 1
+        self.system = System(scales, settings.integrator, settings.dt or self._safe_step)
         self.state_b = self.landscape.state_b
         self.basin = basin_edge(self.landscape)
 
@@ -107,7 +110,7 @@ class Method:
         settings, scales = self.settings, self.settings.scales
         found = list(settings.chain.bead_potential.warnings(scales.temperature, settings.chain.beads))
         height = self.landscape.barrier / scales.temperature
-        if height < 3:
+        if self._low_barrier:
             found.append(
                 f"The barrier is only {height:.2g} times the thermal energy. Below about 3, escape is no rare "
                 "event, there is no single rate, and methods differ for real, by 10% or more."
@@ -128,9 +131,10 @@ class Method:
             found.append(
                 f"With real units the temperature is in kelvin, and {settings.temperature:g} K is very cold."
             )
-        safe = scales.automatic_step(settings.integrator, paper_recipe=self.uses_paper_recipe)
-        if self.system.dt > 1.01 * safe:
-            found.append(f"dt = {self.system.dt:g} is above {safe:g}, the step that keeps the bias under 1%.")
+        if self.system.dt > 1.01 * self._safe_step:
+            found.append(
+                f"dt = {self.system.dt:g} is above {self._safe_step:g}, the step that keeps the bias under 1%."
+            )
         return found
 
 

@@ -20,7 +20,7 @@ from engine.sharing import Check
 
 _BINS = 100
 _FEWEST_WALKERS = 32
-_LINEAR_UP_TO = 0.1  # The escape curve bends by 5% up to here.
+_LINEAR_UP_TO = 0.1  # Up to here the escape curve's slope is some 6% below its first value.
 
 
 def equilibrate(method: Method, count: int, work: Work) -> tuple[Walkers, np.ndarray]:
@@ -118,10 +118,14 @@ class DirectDynamics(SampledMethod):
 
 
 def _linear_fit(time: np.ndarray, shares: np.ndarray, trajectories: float) -> dict[str, float]:
-    """The least-squares line through the origin and the early escape curve, from (bins,) shares of escapes."""
-    points = max(1, int(np.count_nonzero(np.cumsum(shares) <= _LINEAR_UP_TO)))
+    """The least-squares slope of the early escape curve, after its initial lag, from (bins,) shares of escapes."""
+    points = max(3, int(np.count_nonzero(np.cumsum(shares) <= _LINEAR_UP_TO)))
+    offsets = np.zeros(points)
+    fitted = slice(points // 5, points)
+    offsets[fitted] = time[fitted] - time[fitted].mean()
     # What one escape in each bin adds to the slope; the slope is the mean of that over trajectories.
-    effect = np.cumsum(time[:points][::-1])[::-1] / np.sum(time[:points] ** 2)
+    effect = np.cumsum(offsets[::-1])[::-1] / np.sum(offsets**2)
+    effect[: fitted.start + 1] = 0
     slope = float(shares[:points] @ effect)
     variance = max(0.0, float(shares[:points] @ effect**2) - slope**2) / trajectories
     return {"linear_fit_rate": slope, "linear_fit_error": math.sqrt(variance)} if slope else {}

@@ -14,21 +14,26 @@ _RISE_PER_STAGE = 1.4  # In T: about one trial in four gets up it.
 
 
 class Climb:
-    """The highest free energy met so far on the way from ``start`` to B, in T.
-
-    The chance of getting somewhere before falling back goes as the Boltzmann factor of that height.
-    """
+    """The free energy on the way from ``start`` to B."""
 
     def __init__(self, landscape: FreeEnergy, temperature: float, start: float) -> None:
         self._x = np.linspace(start, landscape.state_b, 4001)
         inside = np.clip(np.maximum(self._x, landscape.well), landscape.centres[0], landscape.centres[-1])
-        self._height = np.maximum.accumulate(landscape.at(inside)) / temperature
+        level = landscape.at(inside) / temperature
+        self._height = np.maximum.accumulate(level)
+        self._log_resistance = np.logaddexp.accumulate(level)
 
     def height(self, plane: float) -> float:
+        """The highest free energy up to ``plane``, in T."""
         return float(np.interp(plane, self._x, self._height))
 
     def probability(self, start: float, goal: float) -> float:
-        return math.exp(self.height(start) - self.height(goal))
+        """The chance that diffusion gets from ``start`` to ``goal`` before it is back at the first plane.
+
+        Inertia raises it. From the first plane itself inertia is everything, and this gives nearly zero.
+        """
+        behind, ahead = np.interp([start, goal], self._x, self._log_resistance)
+        return math.exp(behind - ahead)
 
     def refined(self, planes: list[float]) -> list[float]:
         """``planes``, with more in each stage that is too steep."""

@@ -167,11 +167,13 @@ class StagedMethod(SampledMethod):
                 walkers, succeeded, _ = self._run_stage(roots, stage, parent, goal, work)
                 stage = Stage(walkers, parent, stage.ancestor[parent], succeeded)
                 costs.append((work.evaluations - spent) / self.pilot_trials + self.system.beads)
-                probabilities.append(_likely_probability(int(succeeded.sum()), self.pilot_trials, expected))
+                # Up a steep slope a pilot soon holds only walkers that are bound to fall back, and sees too low
+                # a probability. Splitting by that would let the rare family that does escape grow without bound.
+                probabilities.append(max(float(succeeded.mean()), expected) or 0.5 / self.pilot_trials)
                 yield Plan(planes)
             else:
                 costs.append(costs[-1])
-                probabilities.append(min(expected, 0.8) or 0.5)
+                probabilities.append(expected or 0.5)
 
         costs[0] += root_cost
         children = children_per_arrival(probabilities, costs, self.settings.splitting)
@@ -222,18 +224,6 @@ class StagedMethod(SampledMethod):
 def _arrived(roots: Roots) -> Stage:
     count = len(roots.walkers)
     return Stage(roots.walkers, np.arange(count), np.arange(count), np.ones(count, bool))
-
-
-def _likely_probability(successes: int, trials: int, expected: float) -> float:
-    """A stage's probability, from the pilot and from the free energy.
-
-    On a steep slope a pilot soon holds only walkers that are bound to fall back, and finds too low a value.
-    Splitting by that would spend the run on them, and let the rare family that does escape grow without bound.
-    """
-    seen = max(successes, 0.5) / trials
-    if expected > 0.7:  # Nearly level: what is lost here is lost to diffusion, which only the pilot sees.
-        return seen
-    return max(seen, expected) if successes else expected or seen
 
 
 def _upper_limit(start: Ratio, stages: list[Ratio]) -> float:

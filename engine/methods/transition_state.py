@@ -100,8 +100,10 @@ class CorrectedTst(FromTransitionState, SampledMethod):
         """Run walkers to their fate: (n,) True for A, False for B."""
         in_a = self.system.advance(walkers, work, self.floor, self.state_b) == BELOW
         if self.wait:
-            walkers.steps[:] = 0
-            limit = self.system.steps_in(self.wait)
+            # A was reached half a step ago on average. Starting clocks at 0 or 1 makes the mean wait exact.
+            steps = max(0.0, self.wait / self.system.dt - 0.5)
+            limit = math.ceil(steps)
+            walkers.steps[:] = work.rng.random(len(walkers)) < limit - steps
             in_a = (
                 self.system.advance(walkers, work, upper=self.state_b, max_steps=limit, only=in_a)
                 == TIMED_OUT
