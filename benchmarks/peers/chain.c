@@ -16,6 +16,7 @@ static inline words next(words *s) {
     return out;
 }
 
+#ifdef POLYNOMIALS
 static inline floats horner(floats x, const float *c, int n) {
     floats total = x * c[0] + c[1];
     for (int i = 2; i < n; i++) total = total * x + c[i];
@@ -27,7 +28,6 @@ static inline void fill_noise(words *s, floats *noise, const float *c) {
         words first = next(s);
         floats u = __builtin_convertvector((ints)(first >> 1 | 1), floats), radius;
         floats angle = __builtin_convertvector((ints)next(s), floats) * 0x1p-31f;
-#ifdef POLYNOMIALS
         words bits = (words)u - 0x3f3504f3;
         floats t = (floats)((bits & 0x7fffff) + 0x3f3504f3) - 1;
         floats square = t * horner(t, c, 7) + 1.3862944f * __builtin_convertvector((ints)(31 - (bits >> 23)), floats);
@@ -35,13 +35,21 @@ static inline void fill_noise(words *s, floats *noise, const float *c) {
         radius = (floats)((words)radius ^ first << 31);
         noise[i] = radius * angle * horner(angle * angle, c + 7, 4);
         noise[i + 1] = radius * horner(angle * angle, c + 11, 5);
-#else
-        for (int l = 0; l < LANES; l++) radius[l] = sqrtf(-2 * logf(u[l] * 0x1p-31f));
-        for (int l = 0; l < LANES; l++) noise[i][l] = radius[l] * sinf(3.14159265f * angle[l]);
-        for (int l = 0; l < LANES; l++) noise[i + 1][l] = radius[l] * cosf(3.14159265f * angle[l]);
-#endif
     }
 }
+#else
+static inline void fill_noise(words *s, floats *noise, const float *c) {
+    enum { PAIRS = BEADS * LANES / 2 };
+    union { floats rows[BEADS]; float flat[2 * PAIRS]; } u;
+    for (int i = 0; i < BEADS; i++) u.rows[i] = __builtin_convertvector((ints)(next(s) >> 1 | 1), floats) * 0x1p-31f;
+    /* Two sines, because the compiler would merge a sine and a cosine into one scalar call. */
+    for (int i = 0; i < PAIRS; i++) {
+        float radius = sqrtf(-2 * logf(u.flat[i])), angle = 6.2831853f * u.flat[PAIRS + i];
+        u.flat[i] = radius * sinf(angle), u.flat[PAIRS + i] = radius * sinf(angle + 1.5707963f);
+    }
+    for (int i = 0; i < BEADS; i++) noise[i] = u.rows[i];
+}
+#endif
 
 /* Returns the mean square velocity. `c` holds the 7 + 4 + 5 coefficients of the polynomials. */
 float run(long steps, float dt, float damp, float shake, const uint32_t *seeds, const float *c) {
@@ -73,7 +81,7 @@ float saturate(long rounds, float factor) {
     for (int i = 0; i < 8; i++) f[i] = (floats){0} + factor * i, w[i] = (words)f[i];
     for (long round = 0; round < rounds; round++)
 #pragma GCC unroll 8
-        for (int i = 0; i < 8; i++) f[i] = f[i] * factor + factor, w[i] += w[(i + 4) % 8];
+        for (int i = 0; i < 8; i++) f[i] = f[i] * factor + 0.25f, w[i] += w[(i + 4) % 8];
     for (int i = 1; i < 8; i++) f[0] += f[i], w[0] += w[i];
     float total = 0;
     for (int l = 0; l < LANES; l++) total += f[0][l] + w[0][l];

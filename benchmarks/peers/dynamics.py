@@ -129,8 +129,8 @@ def c_loop(*flags: str) -> Runner:
 
 def arithmetic_limit() -> Runner:
     """As many bead-steps as the core's arithmetic units could serve if nothing ever waited."""
-    # Counted in the source, per bead: random word 10, Box-Muller 15.5 (half of a pair), forces and step 12.
-    library, rounds, operations = _compiled_c(), 50_000_000, 37.5
+    # Counted in the source, per bead: random word 9, Box-Muller 17 (half of a pair), forces and step 13.
+    library, rounds, operations = _compiled_c(), 50_000_000, 39
 
     def run() -> tuple[int, float]:
         library.saturate(ctypes.c_long(rounds), ctypes.c_float(0.5))

@@ -85,7 +85,8 @@ def _fill_gaussian(words: np.ndarray, out: np.ndarray) -> None:
 
 
 def random_words(rng: np.random.Generator, rows: int, columns: int) -> np.ndarray:
-    return rng.integers(0, 2**32, (rows, columns), dtype=np.uint32)
+    """(rows, columns) uint32, for an even number of columns."""
+    return rng.bit_generator.random_raw((rows, columns // 2)).view(np.uint32)
 
 
 def gaussian(rng: np.random.Generator, rows: int, columns: int) -> np.ndarray:

@@ -78,7 +78,7 @@ def _outcome(total: float, steps: int, lower: float, upper: float, max_steps: in
 
 
 @kernel(
-    "(float32[:, ::1], float32[:, ::1], uint32[:, ::1], int64[::1], int8[::1], float32, float32, int64, int64,"
+    "(float32[:, ::1], float32[:, ::1], uint32[:, ::1], int64[::1], int8[::1], float32, float32, int64, boolean, int64,"
     " UniTuple(float32, 6), UniTuple(float32, 3), float32[:, ::1], float32[:, ::1])"
 )
 def propagate(
@@ -90,6 +90,7 @@ def propagate(
     lower: float,
     upper: float,
     max_steps: int,
+    keep_failures: bool,
     budget: int,
     rule: Any,
     field: Any,
@@ -100,6 +101,7 @@ def propagate(
 
     positions, velocities: (n, N); seeds: (n, 4); steps, outcomes: (n,); rows: (2N + 2, LANES) of scratch.
     The lanes take at most ``budget`` steps, so that the caller can look up from the work; call again to go on.
+    Unless ``keep_failures``, walkers that end BELOW are not copied back, which saves a tenth of a short trial.
     """
     count, beads = positions.shape
     totals = 2 * beads + 1
@@ -114,11 +116,12 @@ def propagate(
             bit = 1 << lane
             if busy & bit and (due & bit or deadline[lane] == clock or clock == budget):
                 walker = walker_in[lane]
-                for bead in range(beads):
-                    positions[walker, bead] = rows[2 * bead, lane]
-                    velocities[walker, bead] = rows[2 * bead + 1, lane]
-                for word in range(4):
-                    seeds[walker, word] = words[word, lane]
+                if keep_failures or not -np.inf < rows[totals, lane] < lower:
+                    for bead in range(beads):
+                        positions[walker, bead] = rows[2 * bead, lane]
+                        velocities[walker, bead] = rows[2 * bead + 1, lane]
+                    for word in range(4):
+                        seeds[walker, word] = words[word, lane]
                 steps[walker] = max_steps - (deadline[lane] - clock)
                 outcomes[walker] = _outcome(rows[totals, lane], steps[walker], lower, upper, max_steps)
                 busy ^= bit

@@ -113,10 +113,12 @@ class System:
         upper: float = math.inf,
         max_steps: int = NO_LIMIT,
         only: np.ndarray | None = None,
+        keep_failures: bool = True,
     ) -> np.ndarray:
         """Run walkers in place while lower <= X₀ < upper and their clocks are below ``max_steps``.
 
         Returns (n,) outcomes: BELOW, ABOVE or TIMED_OUT. Walkers that the (n,) mask ``only`` omits are SKIPPED.
+        Unless ``keep_failures``, only the clock of a walker that ends BELOW is meaningful afterwards.
         """
         outcomes = np.full(len(walkers), propagation.RUNNING, np.int8)
         if only is not None:
@@ -129,7 +131,7 @@ class System:
         others, finished = work.evaluations - int(walkers.steps.sum()) * self.beads, not len(walkers)
         while not finished:
             work.check()
-            finished = propagation.propagate(*state, *bounds, max_steps, budget, *rules, rows)
+            finished = propagation.propagate(*state, *bounds, max_steps, keep_failures, budget, *rules, rows)
             work.evaluations = others + int(walkers.steps.sum()) * self.beads
         # A walker that is blowing up can pass a plane while still finite, so its speed is what is checked.
         if (

@@ -20,7 +20,7 @@ from engine.sharing import Check
 
 ENSEMBLE_SIZE = 24
 _GROWTH = 1.15
-_BATCH_EVALUATIONS = 1.5e8
+_BATCH_EVALUATIONS = 2e8
 _BATCH_BEADS = 2e6
 
 

@@ -18,13 +18,13 @@ from engine.methods.staging import Roots, StagedMethod
 from engine.methods.statistics import Tally
 from engine.methods.transition_state import CorrectedTst
 
-STARTS_PER_CONFIGURATION = 4
+STARTS_PER_CONFIGURATION = 6
 """Drawing a configuration takes as long as 50 steps, and a trial's fate depends far more on its velocities."""
 
 
 class Ffdc(CorrectedTst, StagedMethod):
     default_stages = 5
-    pilot_families = 32
+    pilot_families = 16
     pilot_trials = 96
 
     @property

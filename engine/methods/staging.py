@@ -106,7 +106,8 @@ class StagedMethod(SampledMethod):
         starts = walkers.take(np.arange(len(walkers))) if keep_starts else None
         if goal is None:
             return walkers, self.run_backwards(walkers, work), starts
-        return walkers, self.system.advance(walkers, work, self.first_plane, goal) == ABOVE, starts
+        outcomes = self.system.advance(walkers, work, self.first_plane, goal, keep_failures=False)
+        return walkers, outcomes == ABOVE, starts
 
     def _goals(self, planes: list[float]) -> list[float | None]:
         return [*planes[1:], self.state_b, *([None] if self.has_backward_leg else [])]

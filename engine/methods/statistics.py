@@ -22,10 +22,12 @@ NONE_SEEN_LIMIT = -math.log(0.05)
 
 
 def moments(scores: np.ndarray, exposures: np.ndarray | float = 1.0) -> np.ndarray:
-    """(..., families) scores s and exposures t → (..., 6) families exposed, Σs, Σt, Σs², Σst and Σt²."""
-    s = scores.astype(float)
-    t = np.broadcast_to(exposures, s.shape).astype(float)
-    return np.stack([terms.sum(axis=-1) for terms in (t > 0, s, t, s * s, s * t, t * t)], axis=-1)
+    """([points,] families) scores s and exposures t → ([points,] 6) families exposed, Σs, Σt, Σs², Σst and Σt²."""
+    terms = np.empty((6, *scores.shape))
+    s, t = terms[1], terms[2]
+    s[:], t[:] = scores, exposures
+    terms[0], terms[3], terms[4], terms[5] = t > 0, s * s, s * t, t * t
+    return terms.sum(axis=-1).T
 
 
 def add(total: Tally, batch: Tally) -> Tally:
