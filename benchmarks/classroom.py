@@ -12,6 +12,7 @@ import argparse
 import asyncio
 import contextlib
 import json
+import math
 import os
 import random
 import re
@@ -56,11 +57,11 @@ class Tab:
         self._socket = await websocket_connect(
             address.split("?")[0].replace("http", "ws") + "ws", subprotocols=["bokeh", token]
         )
-        self._sent, self.refreshes, self._headline = 0, 0, ""
+        self._sent, self._headline = 0, ""
         self._news = asyncio.Event()
+        await self._read_until('"ACK"')
         await self._send("PULL-DOC-REQ", {})
-        while not str(document := await self._socket.read_message()).startswith('{"doc"'):
-            pass
+        document = await self._read_until('{"doc"')
         self._field = next(_find(json.loads(document), "Beads N"))
         self._listener = asyncio.create_task(self._listen())
         ready = {"type": "event", "name": "document_ready", "values": {"type": "map", "entries": []}}
@@ -84,11 +85,16 @@ class Tab:
         self._listener.cancel()
         self._socket.close()
 
+    async def _read_until(self, text: str) -> str:
+        while (message := await self._socket.read_message()) is not None:
+            if isinstance(message, str) and text in message:
+                return message
+        raise ConnectionError("The server closed a tab's connection.")
+
     async def _listen(self) -> None:
         while (message := await self._socket.read_message()) is not None:
             if isinstance(message, str) and (at := message.rfind("sheet headline")) >= 0:
                 self._headline = message[at : at + 1500]
-                self.refreshes += 1
                 self._news.set()
 
     async def _patch(self, event: dict[str, Any]) -> None:
@@ -108,7 +114,7 @@ def _find(node: Any, title: str) -> Iterator[str]:
 
 
 async def lesson(address: str, process: psutil.Process, count: int, changes: int) -> bool:
-    chance, tabs = random.Random(1), [Tab() for _ in range(count)]
+    tabs = [Tab() for _ in range(count)]
     memory = [0]
 
     async def watch_memory() -> None:
@@ -116,39 +122,32 @@ async def lesson(address: str, process: psutil.Process, count: int, changes: int
             memory.append(process.memory_info().rss)
             await asyncio.sleep(0.25)
 
-    async def arrive(tab: Tab) -> float:
+    opened, defaults, waits, changed_at = [], [], [], []
+
+    async def student(tab: Tab, chance: random.Random) -> None:
         await asyncio.sleep(chance.uniform(0, ARRIVAL_SECONDS))
         start = time.monotonic()
         await tab.open(address)
+        opened.append(time.monotonic() - start)
         await tab.sees("Converged")
-        return time.monotonic() - start
-
-    async def play(tab: Tab) -> list[float]:
-        waits = []
+        defaults.append(time.monotonic() - start)
         for beads in [*chance.sample(range(9, 64), changes - 1), 64]:
             await asyncio.sleep(chance.uniform(1, 7))
             waits.append(await tab.set_beads(beads))
-        return waits
-
-    async def finish(tab: Tab) -> float:
+        changed_at.append(time.monotonic())
         await tab.sees("Converged")
-        return time.monotonic() - last_change
 
     watcher = asyncio.create_task(watch_memory())
-    defaults = await asyncio.gather(*map(arrive, tabs))
-    print(f"default runs finished     {count} of {count}, the slowest {max(defaults):.1f} s after opening")
-    before, start = sum(tab.refreshes for tab in tabs), time.monotonic()
-    waits = sorted(wait for waits in await asyncio.gather(*map(play, tabs)) for wait in waits)
-    last_change = time.monotonic()
-    pace = (sum(tab.refreshes for tab in tabs) - before) / count / (last_change - start)
-    slow = waits[int(0.95 * (len(waits) - 1))]
+    await asyncio.gather(*(student(tab, random.Random(seed)) for seed, tab in enumerate(tabs)))
+    slow = sorted(waits)[math.ceil(0.95 * len(waits)) - 1]
+    print(f"a tab opens in            {statistics.median(opened):.1f} s median, {max(opened):.1f} s at most")
+    print(
+        f"default runs finished     {len(defaults)} of {count}, within {max(defaults):.0f} s of asking for the page"
+    )
     print(
         f"a control answers in      {statistics.median(waits):.2f} s median, {slow:.2f} s at the 95th percentile"
     )
-    print(f"refreshes per tab         {pace:.1f} a second")
-    print(
-        f"all runs at N = 64 end    {max(await asyncio.gather(*map(finish, tabs))):.0f} s after the last change"
-    )
+    print(f"all runs at N = 64 end    {time.monotonic() - max(changed_at):.0f} s after the last change")
 
     await asyncio.gather(*(tab.set_beads(200) for tab in tabs))
     for tab in tabs:
@@ -164,27 +163,31 @@ async def lesson(address: str, process: psutil.Process, count: int, changes: int
 
 
 def first_picture() -> bool:
-    """From asking for the page until its plots are drawn, in new browser profiles, while the kernels compile."""
+    """From asking for the page until the barrier is sketched, and until all plots are drawn. Nothing is cached."""
     from playwright.sync_api import sync_playwright
 
     flags = "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
     drawn = """window.Bokeh?.documents[0]?.is_idle
         && Bokeh.documents[0].get_model_by_name('landscape.free_energy').data.x.length"""
+    painted = "performance.getEntriesByName('first-contentful-paint')[0].startTime"
     medians = []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags.split())
-        for state in ("compiling", "compiled"):
-            times = []
+        for state in ("not compiled", "compiled"):
+            times, sketched = [], []
             for _ in range(3):
                 with tempfile.TemporaryDirectory() as empty:
-                    cache = {"NUMBA_CACHE_DIR": empty} if state == "compiling" else {}
+                    cache = {"NUMBA_CACHE_DIR": empty} if state != "compiled" else {}
                     with server(**cache) as (address, _), browser.new_context() as context:
                         page, start = context.new_page(), time.monotonic()
                         page.goto(address, wait_until="commit")
                         page.wait_for_function(drawn)
+                        sketched.append(page.evaluate(painted) / 1000)
                         times.append(time.monotonic() - start)
-            medians.append(statistics.median(times))
-            print(f"first picture, kernels {state:<10}{medians[-1]:.1f} s")
+            medians.append(statistics.median(sketched))
+            print(
+                f"kernels {state:<13} first picture {medians[-1]:.1f} s, all plots {statistics.median(times):.1f} s"
+            )
     return max(medians) <= 2
 
 

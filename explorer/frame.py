@@ -38,7 +38,7 @@ class Frame(pn.Column):
         watcher = state.param.watch(follow_theme, "theme")
         self._release: Callable[[], None] | None = release
         state.displays += 1
-        state.set_away(False)
+        state.set_away(state.served)
         when_cell_runs_again(self._remove)
 
     def _remove(self) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -38,23 +39,13 @@ class Page(View):
         titles = {"Choose a lesson…": ""} | {
             f"{n}. {lesson.title}": lesson.name for n, lesson in enumerate(LESSONS.values(), 1)
         }
-        self._lesson = widget(
-            pn.widgets.Select,
-            "centred labelled-beside",
-            label="Lesson",
-            options=titles,
-            width=250,
-            description="A preset with a short text and a question. The first entry restores the defaults.",
-        )
+        menu = partial(widget, pn.widgets.Select, "centred labelled-beside")
+        help = "A preset with a short text and a question. The first entry restores the defaults."
+        self._lesson = menu(label="Lesson", options=titles, width=250, description=help)
         self.on(self._lesson, lambda name: state.teach(LESSONS.get(name)))
         looks = {name.capitalize(): name for name in State.param.theme.objects}
-        self._theme = widget(
-            pn.widgets.Select,
-            "centred labelled-beside",
-            label="Theme",
-            options=looks,
-            width=136,
-            description="Light, dark, or as your system is set.",
+        self._theme = menu(
+            label="Theme", options=looks, width=136, description="Light, dark, or as your system is."
         )
         self.on(self._theme, lambda look: state.param.update(theme=look))
         bar = box("bar", brand, self._tab, self._lesson, self._theme, row=True)

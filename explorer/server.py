@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
-import gc
+import asyncio
 import threading
+import time
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import panel as pn
+from bokeh.application.handlers import Handler
+from panel.io.application import build_applications
 from tornado.netutil import bind_sockets
 from tornado.websocket import WebSocketClosedError
 
 import engine
 from engine import InputError
+from engine.dynamics.compiler import must_compile
+from explorer.charts import landscapes
+from explorer.charts.sketch import sketch
 from explorer.frame import Frame
 from explorer.live import link, work
 from explorer.live.host import Host, public_host
 from explorer.live.state import State, preset
+from explorer.live.tuning import tune_process
 from explorer.page import Page
+from explorer.theme import asset
 from explorer.views import TABS
 
 TITLE = "flatbarrier"
+_COMPILE_AFTER = 3.0
+"""Seconds. Compiling holds the interpreter, so the browser that is being opened gets its page first."""
 _LOOPBACK = ("localhost", "127.0.0.1")
 
 
@@ -34,6 +44,11 @@ def open_tab(host: Host | None = None) -> Any:
     pn.state.on_session_destroyed(lambda session: state.close())
     frame = Frame(state, [Page(state)])
     state.poll()  # A landscape that is known already is in the page as it opens.
+    units, landscape = state.units, state.landscape
+    drawing = landscapes.profile(landscape, units) if landscape else landscapes.well(state.settings, units)
+    if document:
+        document.template = asset("loading.html")
+        document.template_variables["sketch"] = sketch(drawing)
     return frame
 
 
@@ -62,16 +77,16 @@ def serve(
         probe.close()
     name = "localhost" if address in ("", "0.0.0.0", "::", "::1") else address
     pn.extension("katex")
+    application = build_applications(lambda: open_tab(host), title=TITLE, location=False)["/"]
+    application.add(_Queue())
     server = pn.serve(
-        lambda: open_tab(host),
+        {"/": application},
         port=port,
         address=address,
         websocket_origin=[*(f"{own}:{port}" for own in {name, *_LOOPBACK}), *allow_origins],
-        title=TITLE,
         show=False,
         start=False,
         verbose=False,
-        location=False,
         check_unused_sessions_milliseconds=5000,
     )
     _warm_up(host)
@@ -86,6 +101,26 @@ def serve(
         server.stop(wait=False)
 
 
+class _Queue(Handler):
+    """Lets new tabs in one at a time. Building a page holds the server, and those inside should not wait for ten."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._door = asyncio.Lock()
+
+    def modify_document(self, doc: Any) -> None:
+        """The page itself is another handler's work."""
+
+    async def on_session_created(self, session_context: Any) -> None:
+        async with self._door:
+            calm, deadline = 0, time.monotonic() + 1
+            while calm < 4 and (start := time.monotonic()) < deadline:
+                await asyncio.sleep(0.01)
+                calm = (
+                    calm + 1 if time.monotonic() - start < 0.025 else 0
+                )  # Late means that others were served.
+
+
 def _unless_tab_closed(loop: Any, context: dict[str, Any]) -> None:
     """A tab that closes in the middle of an update is no error."""
     if not isinstance(context.get("exception"), WebSocketClosedError):
@@ -93,11 +128,14 @@ def _unless_tab_closed(loop: Any, context: dict[str, Any]) -> None:
 
 
 def _warm_up(host: Host) -> None:
-    """Do now what the first tab would otherwise wait for. The kernels load in the background."""
+    """Do now what the first tab would otherwise wait for."""
     settings = preset(host)
     list(work.landscape(settings, threading.Event()))
     Page(State(host, settings)).panel.get_root()
-    threading.Thread(target=partial(engine.rate, settings, rel_error=0.5, threads=1), daemon=True).start()
-    # Bokeh collects garbage whenever a tab closes. That is quick if it need not search the libraries.
-    gc.collect()
-    gc.freeze()
+    load_kernels = threading.Timer(_COMPILE_AFTER, partial(engine.rate, settings, rel_error=0.5, threads=1))
+    load_kernels.daemon = True
+    if must_compile():
+        load_kernels.start()
+    else:
+        load_kernels.function()
+    tune_process()

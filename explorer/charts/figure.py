@@ -11,14 +11,16 @@ from bokeh.models import (
     ColumnDataSource,
     CustomJSTickFormatter,
     FixedTicker,
+    Grid,
+    LinearAxis,
     LinearScale,
     LogScale,
     Node,
+    Plot,
     Range1d,
     glyphs,
 )
 from bokeh.models.annotations import Label, Legend, LegendItem
-from bokeh.plotting import figure
 
 from explorer.charts.drawing import Axis, Drawing, Series
 from explorer.theme import asset
@@ -26,10 +28,11 @@ from explorer.theme import asset
 FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
 LETTERS: dict[str, Any] = {"text_font": {"value": FONT}, "text_font_size": "11.5px"}
 
+_SHORT = 100
 _LEGEND_CSS = (
     ".bk-label { color: var(--ink) !important; } :host { pointer-events: none; background: none !important; }"
 )
-_AXIS_STYLE = {
+_AXIS_STYLE: dict[str, Any] = {
     "axis_label_text_font": FONT,
     "axis_label_text_font_style": "normal",
     "axis_label_text_font_size": "12px",
@@ -47,9 +50,9 @@ class Figure:
 
     def __init__(self, name: str, drawing: Drawing, columns: int = 4) -> None:
         self.name = name
-        self.plot: Any = figure(
+        self.plot: Any = Plot(
             name=name,
-            tools="",
+            title=None,
             toolbar_location=None,
             x_range=Range1d(start=0, end=1),
             y_range=Range1d(start=0, end=1),
@@ -87,8 +90,9 @@ class Figure:
         self._legend.update(padding=2)
         self.plot.add_layout(self._legend, "above")
         self.plot.add_layout(self._note)
-        for axis in self.plot.axis:
-            style_axis(axis)
+        for dimension, side in ((0, "below"), (1, "left")):
+            self.plot.add_layout(axis := new_axis(), side)
+            self.plot.add_layout(Grid(dimension=dimension, axis=axis))
         self._shown: dict[str, Axis] = {}
         self._sources: dict[str, ColumnDataSource] = {}
         self._items: dict[str, Any] = {}
@@ -189,15 +193,21 @@ class Figure:
             axis.major_label_overrides = names
 
 
-def style_axis(axis: Any) -> None:
-    axis.update(**_AXIS_STYLE, ticker=_even_ticker(), formatter=CustomJSTickFormatter(code=asset("ticks.js")))
+def new_axis(labels: str | None = None, **options: Any) -> Any:
+    """``labels`` is JavaScript that writes a ``tick``."""
+    formatter = CustomJSTickFormatter(code=labels or asset("ticks.js"))
+    return LinearAxis(**_AXIS_STYLE, ticker=_even_ticker(), formatter=formatter, **options)
 
 
 def set_data(source: ColumnDataSource, columns: dict[str, Any]) -> None:
     """Send only what has changed."""
     old = source.data
     if old.keys() != columns.keys() or not all(_same(old[name], columns[name]) for name in columns):
-        source.data = columns
+        # Each array travels as two frames of its own, which is slower than text for a short one.
+        short = len(next(iter(columns.values()))) <= _SHORT
+        source.data = (
+            {name: np.asarray(values).tolist() for name, values in columns.items()} if short else columns
+        )
 
 
 def settle(
@@ -228,11 +238,4 @@ def _decades(low: float, high: float) -> list[float]:
 
 
 def _same(old: Any, new: Any) -> bool:
-    if isinstance(new, np.ndarray) and isinstance(old, np.ndarray):
-        return np.array_equal(old, new, equal_nan=True)
-    return (
-        isinstance(old, list)
-        and isinstance(new, list)
-        and all(isinstance(v, str) for v in new)
-        and old == new
-    )
+    return np.array_equal(old, new, equal_nan=np.asarray(old).dtype.kind == np.asarray(new).dtype.kind == "f")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from explorer.live.state import State
 
 SHORTEST_PERIOD = 0.12
-REFRESH_SHARE = 0.2
+REFRESH_SHARE = 0.25
 """The part of the event loop's time that refreshes may take. The rest keeps the controls quick."""
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import atexit
 import logging
+import os
+import sys
 import threading
 import time
 from collections import Counter
@@ -155,6 +157,10 @@ class Pool:
         return min(self.workers + len(self._overdue), self._most_threads)
 
     def _work(self) -> None:
+        if sys.platform == "linux":  # Where it applies to this thread alone: answering a control comes first.
+            os.setpriority(
+                os.PRIO_PROCESS, threading.get_native_id(), os.getpriority(os.PRIO_PROCESS, os.getpid()) + 5
+            )
         while job := self._take():
             start = time.monotonic()
             job.stop.on_look = partial(self._note_if_overdue, job, start + OVERDUE)

@@ -82,6 +82,7 @@ class State(param.Parameterized):
         # The landscape has a client of its own, so that it is computed even while the page still loads.
         self._client, self._surveyor = Client(), Client()
         self._client.notify = self._surveyor.notify = Heartbeat(self, document)
+        self._client.away = self.served  # Until the page has loaded, so that it is seen from the start.
         self.displays = 0
         weakref.finalize(self, _cancel_all, self._jobs)
 
@@ -334,11 +335,13 @@ class State(param.Parameterized):
     ) -> None:
         self._require_open()
         self._cancel(name)
-        self.set_away(False)
+        if not self.served:  # Code that changes a setting wants the run, displayed or not.
+            self.set_away(False)
         pool = self.host.dynamics if pool is None else pool
         job = Job(self._client if pool is self.host.dynamics else self._surveyor, job_work, steps)
         self._jobs[name] = pool, job
         pool.submit(job)
+        self._client.notify()
 
     def _cancel(self, *names: str) -> None:
         for name in names:

@@ -16,7 +16,7 @@ from explorer.charts.figure import Figure
 from explorer.charts.landscapes import bead_axis
 from explorer.views.base import View
 from explorer.views.film import Film, escape_of
-from explorer.views.parts import box, card, local_source
+from explorer.views.parts import box, card, local_source, scrubber
 
 _LEFT_TO_RIGHT = interp_palette(("#12365f", theme.FREE_ENERGY, "#ffffff", "#4cc3a1", "#00684c"), 64)
 
@@ -25,27 +25,15 @@ class EscapeView(View):
     shows = ("settings", "stages", "mode", "dna")
 
     def build(self) -> Any:
-        style: Any = [theme.asset("widgets.css")]
         play = widgets.Toggle(
             label="Play",
             active=True,
             syncable=False,
-            stylesheets=style,
+            stylesheets=[theme.asset("widgets.css")],
             html_attributes={"title": "Play or hold the escape"},
         )
-        slider = widgets.Slider(
-            start=0,
-            end=100,
-            step=0.1,
-            value=0,
-            show_value=False,
-            tooltips=False,
-            syncable=False,
-            stylesheets=style,
-            sizing_mode="stretch_width",
-            align="center",
-            name="moment",
-            html_attributes={"title": "Move through the escape"},
+        slider = scrubber(
+            "moment", "Move through the escape", end=100, step=0.1, syncable=False, align="center"
         )
         cursor = local_source(columns="x")
         self._film = Film("escape", self.state, slider, play, cursor)

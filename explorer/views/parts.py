@@ -122,6 +122,17 @@ def card(
     return pn.pane.Bokeh(layout, margin=0)
 
 
+def scrubber(name: str, help: str, **options: Any) -> Any:
+    """A slider that a script in the browser follows."""
+    options |= {
+        "show_value": False,
+        "tooltips": False,
+        "sizing_mode": "stretch_width",
+        "html_attributes": {"title": help},
+    }
+    return widgets.Slider(name=name, start=0, value=0, stylesheets=[asset("widgets.css")], **options)
+
+
 def local_source(name: str | None = None, columns: Sequence[str] = "xy") -> models.ColumnDataSource:
     """Filled by a script in the browser, and never sent back."""
     return models.ColumnDataSource({column: [] for column in columns}, name=name, syncable=False)

@@ -15,7 +15,7 @@ from explorer.charts.drawing import Axis, Drawing, extent, thinned
 from explorer.charts.figure import Figure
 from explorer.live.work import SPECTRUM_MODES
 from explorer.views.base import View
-from explorer.views.parts import box, card, local_source, run_script
+from explorer.views.parts import box, card, local_source, run_script, scrubber
 
 _MAX_IMAGES = 120
 
@@ -39,19 +39,7 @@ class PathView(View):
         for name, colour in (("stable", theme.ENERGY), ("unstable", theme.FAILURE)):
             self._spectrum.draw("VBar", shown[name], colour, width=0.12, top="y")
             self._spectrum.add_legend(name, self._spectrum.draw("Scatter", shown[name], colour, size=9))
-        self._slider = widgets.Slider(
-            start=0,
-            end=1,
-            value=0,
-            step=1,
-            show_value=False,
-            tooltips=False,
-            sizing_mode="stretch_width",
-            stylesheets=[theme.asset("widgets.css")],
-            css_classes=["footer"],
-            name="image",
-            html_attributes={"title": "Move along the path"},
-        )
+        self._slider = scrubber("image", "Move along the path", end=1, step=1, css_classes=["footer"])
         caption = widgets.Div(syncable=False, stylesheets=[theme.asset("caption.css")], disable_math=True)
         self._images = models.ColumnDataSource({"x": [], "y": []})
         self._shapes, self._spectra = (models.ColumnDataSource({"values": []}) for _ in range(2))

@@ -14,7 +14,7 @@ from bokeh.models import widgets
 from engine import InputError
 from explorer import theme
 from explorer.charts import landscapes
-from explorer.charts.figure import LETTERS, Figure, set_data, settle, style_axis
+from explorer.charts.figure import LETTERS, Figure, new_axis, set_data, settle
 from explorer.units import plane_name
 from explorer.views.base import View
 from explorer.views.parts import card, local_source, run_script
@@ -107,14 +107,10 @@ class PlanesView(View):
 
     def _add_trials(self, plot: Any) -> None:
         self._time: Any = models.Range1d(start=0, end=1)
-        self._time_axis: Any = models.LinearAxis(y_range_name="time")
+        # Heights go as √t, or the long trials of late stages would squash the short ones of the first.
+        self._time_axis = new_axis("return `${+(tick ** 2).toPrecision(3)}`", y_range_name="time")
         plot.extra_y_ranges["time"] = self._time
         plot.add_layout(self._time_axis, "right")
-        style_axis(self._time_axis)
-        # Heights go as √t, or the long trials of late stages would squash the short ones of the first.
-        self._time_axis.update(
-            formatter=models.CustomJSTickFormatter(code="return `${+(tick ** 2).toPrecision(3)}`")
-        )
         band = local_source(columns=("x0", "x1"))
         draw = self._figure.draw
         draw("VStrip", band, theme.PLANE, fill_alpha=0.1, line_alpha=0)
