@@ -38,7 +38,7 @@ _LOOPBACK = ("localhost", "127.0.0.1")
 def open_tab(host: Host | None = None) -> Any:
     """The page for the browser tab that is being served, with the settings of its link."""
     pn.extension("katex")
-    document = pn.state.curdoc
+    document: Any = pn.state.curdoc
     query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
     state = link.state_from(query, host or public_host(), document, TABS)
     pn.state.on_session_destroyed(lambda session: state.close())

@@ -90,9 +90,9 @@ class Figure:
         self._legend.update(padding=2)
         self.plot.add_layout(self._legend, "above")
         self.plot.add_layout(self._note)
-        for dimension, side in ((0, "below"), (1, "left")):
-            self.plot.add_layout(axis := new_axis(), side)
-            self.plot.add_layout(Grid(dimension=dimension, axis=axis))
+        across, up = new_axis(), new_axis()
+        self.plot.update(below=[across], left=[up])
+        self.plot.center.extend([Grid(dimension=0, axis=across), Grid(dimension=1, axis=up)])
         self._shown: dict[str, Axis] = {}
         self._sources: dict[str, ColumnDataSource] = {}
         self._items: dict[str, Any] = {}
@@ -195,7 +195,7 @@ class Figure:
 
 def new_axis(labels: str | None = None, **options: Any) -> Any:
     """``labels`` is JavaScript that writes a ``tick``."""
-    formatter = CustomJSTickFormatter(code=labels or asset("ticks.js"))
+    formatter: Any = CustomJSTickFormatter(code=labels or asset("ticks.js"))
     return LinearAxis(**_AXIS_STYLE, ticker=_even_ticker(), formatter=formatter, **options)
 
 

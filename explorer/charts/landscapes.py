@@ -116,7 +116,7 @@ def well(
                 points[1],
                 label="the table's points",
                 width=1,
-                alpha=0.6,
+                alpha=0.9,
             ),
             Series(
                 "wells",

@@ -39,5 +39,6 @@ def _remember_bokehs_defaults() -> None:
         return known[key]
 
     descriptors.has_unstable_default = has_unstable_default
-    models._overridden_defaults = classmethod(cache(models._overridden_defaults.__func__))
+    remembered: Any = cache(models._overridden_defaults.__func__)
+    models._overridden_defaults = classmethod(remembered)
     models.themed_values = lambda model: vars(model).get("__themed_values__")

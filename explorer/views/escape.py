@@ -40,17 +40,23 @@ class EscapeView(View):
         self._map = Figure("map", self._frame(None))
         self._image = models.ColumnDataSource({"image": [], "dw": [], "dh": []}, name="map.positions")
         self._colours = models.LinearColorMapper(palette=_LEFT_TO_RIGHT)
-        plot = self._map.plot
-        plot.image("image", x=0, y=0.5, dw="dw", dh="dh", source=self._image, color_mapper=self._colours)
-        plot.vspan("x", source=cursor, line_color=theme.PLANE, line_width=2.5)
+        draw = self._map.draw
+        draw(
+            "Image",
+            self._image,
+            None,
+            image="image",
+            x=0,
+            y=0.5,
+            dw="dw",
+            dh="dh",
+            color_mapper=self._colours,
+        )
+        draw("VSpan", cursor, theme.PLANE, line_width=2.5)
+        nowhere = models.ColumnDataSource({"x": [np.nan], "y": [np.nan]})
         for label, shade in (("in the left well", 8), ("on the barrier", 32), ("in the right well", -9)):
-            swatch = plot.scatter(
-                [np.nan],
-                [np.nan],
-                marker="square",
-                size=11,
-                fill_color=_LEFT_TO_RIGHT[shade],
-                line_color=theme.NEUTRAL,
+            swatch = draw(
+                "Scatter", nowhere, theme.NEUTRAL, marker="square", size=11, fill_color=_LEFT_TO_RIGHT[shade]
             )
             self._map.add_legend(label, swatch)
         footer = models.Row(

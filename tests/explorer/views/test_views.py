@@ -125,7 +125,7 @@ def test_each_method_shows_its_own_picture(tab):
     ]:
         tab.state.change(method=method, rel_error=0.2)
         settled(tab.state)
-        assert title in tab.text and tab.model(f"stages.{series}").data["y"].max() > 0.1
+        assert title in tab.text and max(tab.model(f"stages.{series}").data["y"]) > 0.1
     assert not len(tab.model("stages.direct").data["y"]) and tab.model("planes.planes").data["x"][0] < -1
 
 
@@ -140,7 +140,7 @@ def test_the_mechanism_shows_a_whole_escape_and_the_path():
         tab, result = Tab(state, "mechanism"), settled(state).result
         centres = tab.model("map.positions").data["image"][0].mean(axis=0)
         assert centres[0] < -1 and centres[-1] >= result.state_b
-        assert tab.model("path.path").data["y"].max() == pytest.approx(reference.row(32)["barrier"], abs=1e-5)
+        assert max(tab.model("path.path").data["y"]) == pytest.approx(reference.row(32)["barrier"], abs=1e-5)
 
 
 def test_a_table_goes_from_upload_to_a_rate_per_second():
