@@ -1,10 +1,10 @@
 // A canvas does not notice that the style sheet's colours have changed.
 function repaint() {
   for (const view of cb_context.index.all_views()) {
-    if (view.model.type == "Figure") view.request_repaint()
+    if (view.model.type == "Plot") view.request_repaint()
   }
 }
-if (cb_obj.type != "Figure") {
+if (cb_obj.type != "Plot") {
   repaint()
 } else if (!globalThis.flatbarrierFollowsTheme) {
   globalThis.flatbarrierFollowsTheme = true
