@@ -98,7 +98,7 @@ def card(
 ) -> Any:
     """Plots under a title and a line of help, with buttons that save them. ``extra`` is more data to save."""
     plots = [figure.plot for figure in figures]
-    run_script(plots[0], asset("repaint.js"), {}, ())
+    run_script(plots[0], asset("repaint.js", "refit.js"), {}, ())
     buttons = []
     for format, meaning, right in (("csv", "data", 42), ("png", "picture", 6)):
         save = widgets.Button(
