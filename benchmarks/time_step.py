@@ -1,6 +1,6 @@
 """The automatic step's bias in the rate, against a third of that step. Run with ``python -m benchmarks.time_step``.
 
-The bias goes as dt², so the shorter step keeps a ninth of it, which is allowed for.
+The shorter step keeps part of the bias, which is allowed for: a ninth, or a third for the paper's κ, whose bias goes as dt.
 """
 
 from __future__ import annotations
@@ -38,10 +38,11 @@ def bias(
     options |= {"rel_error": target, "max_seconds": 120}
     coarse = engine.rate(**options, seed=1)
     fine = engine.rate(**options, seed=2, dt=coarse.dt / 3)
+    whole = 3 / 2 if method == "htst+ffdc" else 9 / 8
     return (
         coarse.dt,
-        9 / 8 * (coarse.rate / fine.rate - 1),
-        9 / 8 * math.hypot(coarse.rel_error, fine.rel_error),
+        whole * (coarse.rate / fine.rate - 1),
+        whole * math.hypot(coarse.rel_error, fine.rel_error),
     )
 
 

@@ -72,8 +72,10 @@ def test_stopping_returns_what_there_is_and_leaves_no_thread(threads):
 
 def test_a_stop_reaches_into_a_batch_that_would_not_end():
     stop = threading.Event()
+    snapshots = engine.stream(beads=1, friction=1e8, stop=stop, max_seconds=600)
+    next(snapshot for snapshot in snapshots if snapshot.warnings)
     threading.Timer(0.3, stop.set).start()
-    result = engine.rate(beads=1, friction=1e8, stop=stop, max_seconds=1e6)
+    *_, result = snapshots
     assert (result.status, result.rate) == ("stopped", None)
     assert "before there was an estimate" in result.message
     assert any("would take about" in warning for warning in result.warnings)

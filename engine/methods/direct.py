@@ -12,6 +12,7 @@ import numpy as np
 from engine.dynamics.propagation import ABOVE, BELOW
 from engine.dynamics.system import Walkers, Work
 from engine.errors import NoEstimate
+from engine.landscape.free_energy import share_lingering
 from engine.methods.base import ENSEMBLE_SIZE, Batch, Method, Plan, SampledMethod, batch_sizes
 from engine.methods.ffdc import Ffdc
 from engine.methods.statistics import NONE_SEEN_LIMIT, Ratio, Tally, moments
@@ -39,7 +40,9 @@ class DirectDynamics(SampledMethod):
         """Steps for which each chain is watched: a few mean lifetimes, or what fits in a short batch."""
         # No chain escapes until one has had time to cross, so the watch must be far longer than that.
         crossing = self.system.steps_in(self.crossing_time + 1 / self.system.scales.well_frequency)
-        wanted = max(self.system.steps_in(3 / self.rough_rate), 10 * crossing)
+        # A well on the way adds to the lifetime, and delays the first escapes as much again.
+        lifetime = (1 + share_lingering(self.landscape)) ** 2 / self.rough_rate
+        wanted = max(self.system.steps_in(3 * lifetime), 10 * crossing)
         affordable = max(1.5e8 / (_FEWEST_WALKERS * self.system.beads), 100 * crossing)
         return _BINS * math.ceil(min(wanted, affordable) / _BINS)
 

@@ -50,7 +50,7 @@ class Scales:
             step = min(step / 5, 0.1 * self.mass / self.friction)
         if paper_recipe:
             # The paper's κ leans on slow starts, whose quick recrossings a longer step misses.
-            step = min(step, 0.02 * self.mass / self.friction)
+            step = min(step, 0.01 * self.mass / self.friction)
         return float(f"{step:.2g}")
 
     @cached_property
