@@ -1,4 +1,4 @@
-"""Real Chromium and real servers on loopback, for the tests that need them."""
+"""Repeatable examples for Hypothesis; real Chromium and real servers on loopback."""
 
 import contextlib
 import os
@@ -9,6 +9,11 @@ import sys
 from urllib.parse import urlsplit
 
 import pytest
+from hypothesis.internal.conjecture import providers
+
+# Hypothesis mixes in constants from whichever modules are loaded, so even seeded examples would vary with the
+# order of the tests.
+providers._get_local_constants = providers.Constants
 
 CHROMIUM_FLAGS = [
     "--disable-background-networking",

@@ -100,7 +100,7 @@ def refine_saddle(chain: Chain, guess: np.ndarray) -> Saddle:
     width, typical_force = barrier_scales(chain)
     zero = _ZERO_CURVATURE * typical_force / width
     longest = _longest_step(chain.bead_potential)
-    positions, reach, previous = np.array(guess, dtype=float), longest, np.zeros(chain.beads)
+    positions, reach, previous = np.sort(guess), longest, np.zeros(chain.beads)
     for _ in range(_MAX_STEPS):
         if np.ptp(positions) < 1e-6 * width and (saddle := _collapsed_saddle(chain, positions[0], zero)):
             return saddle
@@ -129,7 +129,8 @@ def refine_saddle(chain: Chain, guess: np.ndarray) -> Saddle:
             # On a ridge symmetry can leave no force to fall off with.
             step += np.copysign(reach, step @ modes[:, 1]) * modes[:, 1]
         length = np.abs(step).max()
-        positions = positions + step * reach / max(length, reach)
+        # Putting beads in order never raises the energy, and rules out bubbles, which cost two kinks.
+        positions = np.sort(positions + step * reach / max(length, reach))
         if length > 0.2 * reach:
             # A long step that undoes the one before has jumped over the saddle.
             reach = 0.5 * reach if step @ previous < 0 else min(1.3 * reach, longest)
@@ -170,7 +171,6 @@ def _collapsed_saddle(chain: Chain, near: float, zero: float) -> Saddle | None:
 
 
 def _saddle(chain: Chain, positions: np.ndarray, eigenvalues: np.ndarray) -> Saddle:
-    positions = positions[::-1].copy() if positions[0] > positions[-1] else positions
     positions.setflags(write=False)
     energy = float(energy_above_minimum(chain, positions))
     return Saddle(positions, energy, 1 if hessian.is_collapsed(positions) else 2, tuple(eigenvalues.tolist()))

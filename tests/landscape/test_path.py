@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
@@ -37,6 +37,9 @@ def test_band_and_saddle_search_agree_on_every_potential(name, beads):
 
 @settings(derandomize=True, deadline=None, max_examples=40)
 @given(st.integers(1, 1024), st.floats(-6, 9), st.just(0.0) | st.floats(-0.5, 0.5))
+@example(18, 0.0, 0.357)  # In these a climbing image is easily drawn to a bubble inside the chain.
+@example(151, 0.5, 0.357)
+@example(98, 0.472, -0.453)
 def test_band_and_saddle_search_agree_for_any_length_spring_and_tilt(beads, exponent, tilt):
     check_path(engine.Chain(beads=beads, spring=10**exponent, potential=f"tilted:tilt={tilt}"))
 
