@@ -1,6 +1,6 @@
 """The automatic step's bias in the rate, against a third of that step. Run with ``python -m benchmarks.time_step``.
 
-The shorter step keeps part of the bias, which is allowed for: a ninth, or a third for the paper's κ, whose bias goes as dt.
+The shorter step keeps part of the bias, which is allowed for: a ninth, or a third for the paper's first-order κ.
 """
 
 from __future__ import annotations
