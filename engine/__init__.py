@@ -1,22 +1,21 @@
 """Escape rates of a bead chain over a flat barrier: physics and statistics, with no user interface."""
 
-from engine.errors import InputError
-from engine.forecasting import forecast
-from engine.landscape.free_energy import free_energy
-from engine.landscape.harmonic import harmonic_tst
-from engine.landscape.hessian import hessian_spectrum
-from engine.landscape.path import minimum_energy_path
-from engine.model.chain import Chain
-from engine.model.parameters import METHODS, PARAMETERS
-from engine.model.potentials import POTENTIALS, as_potential, read_potential
-from engine.model.settings import Settings
-from engine.result import Result
-from engine.run import stream
-from engine.runs.single import rate, resume
-from engine.runs.storage import load
-from engine.runs.sweeps import stream_sweep, sweep
-from engine.slow_motion import replay
-from engine.version import __version__
+from engine.core.errors import InputError
+from engine.core.parameters import METHODS, PARAMETERS
+from engine.core.version import __version__
+from engine.potentials import POTENTIALS, as_potential, read_potential
+from engine.running.forecasting import forecast
+from engine.running.loop import stream
+from engine.running.replay import replay
+from engine.running.result import Result, load
+from engine.running.single import rate, resume
+from engine.running.sweeps import stream_sweep, sweep
+from engine.study.settings import Settings
+from engine.systems.chain.free_energy import free_energy
+from engine.systems.chain.model import Chain
+from engine.systems.chain.paths.harmonic import harmonic_tst
+from engine.systems.chain.paths.hessian import hessian_spectrum
+from engine.systems.chain.paths.path import minimum_energy_path
 
 __all__ = [
     "METHODS",

@@ -17,7 +17,7 @@ from tornado.websocket import WebSocketClosedError
 
 import engine
 from engine import InputError
-from engine.dynamics.compiler import must_compile
+from engine.kernels.compiler import must_compile
 from explorer.charts import landscapes
 from explorer.charts.sketch import sketch
 from explorer.frame import Frame

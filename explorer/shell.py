@@ -7,7 +7,7 @@ from typing import Any
 from panel.viewable import Viewable, Viewer
 
 from engine import PARAMETERS, Chain, InputError, Result, Settings
-from engine.model.settings import as_settings
+from engine.study.settings import as_settings
 from explorer.frame import Frame
 from explorer.lessons import find_lesson
 from explorer.live.changes import changed, departures, value_of

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine import Settings
-from engine.model.units import AMU, BOLTZMANN, PICOSECOND
+from engine.core.units import AMU, BOLTZMANN, PICOSECOND
 
 DNA_LENGTH = 1.02
 """nm. With the mass and temperature below, the paper's double-stranded DNA."""

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from tests import reference
-from tests.runs.support import running, wait_until
+from tests.engine.support import running, wait_until
 
 ROOT = Path(__file__).parent.parent
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]

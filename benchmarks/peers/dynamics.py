@@ -13,8 +13,8 @@ import numba
 import numpy as np
 
 import engine
-from engine.dynamics import noise
-from engine.dynamics.system import System, Work
+from engine.kernels import noise
+from engine.systems.chain.dynamics import System, Work
 
 Runner = Callable[[], tuple[int, float]]
 BEADS, DT = 64, 0.05

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from engine.dynamics.system import System, Work
-from engine.errors import NoEstimate
-from engine.landscape.free_energy import FreeEnergy, barrier_width, basin_edge, share_lingering
-from engine.landscape.saddle import find_saddle
+from engine.core.errors import NoEstimate
+from engine.core.stopping import Check
 from engine.methods.statistics import Tally
-from engine.model.settings import Settings
-from engine.sharing import Check
+from engine.study.settings import Settings
+from engine.systems.chain.dynamics import System, Work
+from engine.systems.chain.free_energy import FreeEnergy, barrier_width, basin_edge, share_lingering
+from engine.systems.chain.paths.saddle import find_saddle
 
 ENSEMBLE_SIZE = 24
 _GROWTH = 1.15

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from engine.dynamics.propagation import ABOVE, BELOW
-from engine.dynamics.system import Walkers, Work
-from engine.errors import NoEstimate
-from engine.landscape.free_energy import share_lingering
+from engine.core.curves import Curve
+from engine.core.errors import NoEstimate
+from engine.core.stopping import Check
+from engine.kernels.propagation import ABOVE, BELOW
 from engine.methods.base import ENSEMBLE_SIZE, Batch, Method, Plan, SampledMethod, batch_sizes
 from engine.methods.ffdc import Ffdc
 from engine.methods.statistics import NONE_SEEN_LIMIT, Ratio, Tally, moments
-from engine.result import Curve
-from engine.sharing import Check
+from engine.systems.chain.dynamics import Walkers, Work
+from engine.systems.chain.free_energy import share_lingering
 
 _BINS = 100
 _FEWEST_WALKERS = 32

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from engine.dynamics.system import Walkers, Work
 from engine.methods.base import Plan
 from engine.methods.staging import Roots, StagedMethod
 from engine.methods.statistics import Tally
 from engine.methods.transition_state import CorrectedTst
+from engine.systems.chain.dynamics import Walkers, Work
 
 STARTS_PER_CONFIGURATION = 6
 """Drawing a configuration takes as long as 50 steps, and a trial's fate depends far more on its velocities."""

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.dynamics.propagation import ABOVE, BELOW
-from engine.dynamics.system import Walkers, Work
+from engine.kernels.propagation import ABOVE, BELOW
 from engine.methods.base import Plan
 from engine.methods.direct import equilibrate
 from engine.methods.staging import Roots, StagedMethod
 from engine.methods.statistics import Tally
+from engine.systems.chain.dynamics import Walkers, Work
 
 
 class ForwardFlux(StagedMethod):

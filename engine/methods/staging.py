@@ -14,13 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from engine.dynamics.propagation import ABOVE
-from engine.dynamics.system import Crossings, Walkers, Work
-from engine.errors import NoEstimate
+from engine.core.errors import NoEstimate
+from engine.kernels.propagation import ABOVE
 from engine.methods.allocation import children_per_arrival
 from engine.methods.base import ENSEMBLE_SIZE, Batch, Plan, SampledMethod, batch_sizes
-from engine.methods.placement import Climb
 from engine.methods.statistics import FEW_ANCESTORS, NONE_SEEN_LIMIT, Ratio, Tally, moments
+from engine.systems.chain.dynamics import Crossings, Walkers, Work
+from engine.systems.chain.placement import Climb
 
 _SUCCESSES_IN_FIRST_BATCH = 64
 _MOST_BEADS = 3e6  # In one stage of one batch. A lucky family could otherwise fill the memory and the budget.

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.dynamics.propagation import BELOW, TIMED_OUT
-from engine.dynamics.system import Walkers, Work
-from engine.landscape.free_energy import share_behind
-from engine.landscape.harmonic import HarmonicRate, harmonic_tst
+from engine.core.stopping import Check
+from engine.kernels.propagation import BELOW, TIMED_OUT
 from engine.methods.base import Method, SampledMethod
-from engine.sharing import Check
+from engine.systems.chain.dynamics import Walkers, Work
+from engine.systems.chain.free_energy import share_behind
+from engine.systems.chain.paths.harmonic import HarmonicRate, harmonic_tst
 
 _SETTLING_TIMES = 4  # In m/γ.
 _LONGEST_WAIT = 0.25  # In 1/rate.

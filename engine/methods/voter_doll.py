@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.dynamics.propagation import TIMED_OUT
-from engine.dynamics.system import Walkers, Work
+from engine.core.curves import Curve
+from engine.kernels.propagation import TIMED_OUT
 from engine.methods.base import ENSEMBLE_SIZE, Batch, Plan, batch_sizes
 from engine.methods.statistics import NONE_SEEN_LIMIT, Ratio, Tally, moments
 from engine.methods.transition_state import CorrectedTst
-from engine.result import Curve
+from engine.systems.chain.dynamics import Walkers, Work
 
 _CURVE_POINTS = 32
 _CURVE_FAMILIES = 256  # Per batch. Pausing a trajectory to look at it costs time.

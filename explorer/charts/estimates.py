@@ -13,7 +13,7 @@ from explorer.charts.drawing import Axis, Drawing, Series, extent, interval, thi
 from explorer.units import Units, plane_name
 
 if TYPE_CHECKING:
-    from engine.slow_motion import StageReplay
+    from engine.running.replay import StageReplay
 
 EFFORT = "force evaluations"
 

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from engine import InputError
-from engine.errors import NoEstimate
+from engine.core.errors import NoEstimate
 from explorer.cli.arguments import parse
 from explorer.cli.commands import COMMANDS, NO_ESTIMATE
 

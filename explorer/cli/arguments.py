@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
 import engine
-from engine.model.settings import EFFORT
+from engine.study.settings import EFFORT
 
 _METAVARS = {"integer": "N", "number": "X", "choice": "NAME", "numbers": "X,X,...", "potential": "FORMULA"}
 _POTENTIAL_OPTIONS = {

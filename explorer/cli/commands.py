@@ -12,9 +12,9 @@ from typing import Any
 
 import engine
 from engine import InputError, Result, Settings
-from engine.runs import single
-from engine.runs.files import SaveError, is_occupied, writable_path
-from engine.runs.interrupts import stop_on_interrupt
+from engine.running import single
+from engine.running.interrupts import stop_on_interrupt
+from engine.storage.files import SaveError, is_occupied, writable_path
 from explorer.cli.progress import Progress, estimate_text, fraction_done
 
 SUCCESS, NO_ESTIMATE = 0, 1
@@ -50,7 +50,7 @@ def resume(options: Namespace) -> int:
             options.out, options.overwrite = options.file, True  # It holds this very run.
         return _run(single.extended(saved, effort), saved, options)
 
-    from engine.runs.sweep_format import saved_options
+    from engine.storage.sweep_format import saved_options
     from explorer.cli.sweep import run_sweep
 
     if set(effort) - {"threads"} or options.out or options.json or options.overwrite:

@@ -8,9 +8,9 @@ from contextlib import closing
 from typing import Any
 
 import engine
-from engine.runs.interrupts import stop_on_interrupt
-from engine.runs.sweep_format import from_dataset
-from engine.runs.tables import tidy_rows
+from engine.running.interrupts import stop_on_interrupt
+from engine.storage.sweep_format import from_dataset
+from engine.storage.tables import tidy_rows
 from explorer.cli.progress import Progress
 
 MAX_PRINTED_ROWS = 100

@@ -16,8 +16,8 @@ import param
 from bokeh.document import Document
 
 from engine import METHODS, PARAMETERS, InputError, Result, Settings
-from engine.model.settings import EFFORT
-from engine.runs.grid import parse_values
+from engine.study.grid import parse_values
+from engine.study.settings import EFFORT
 from explorer.lessons import Lesson
 from explorer.live import work
 from explorer.live.changes import PAGE_DEFAULTS, changed, differences

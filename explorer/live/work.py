@@ -14,15 +14,15 @@ import numpy as np
 
 import engine
 from engine import Chain, InputError, Result, Settings
-from engine.errors import Interrupted, NoEstimate
-from engine.landscape.free_energy import FreeEnergy
-from engine.sharing import SharedCache
+from engine.core.cache import SharedCache
+from engine.core.errors import Interrupted, NoEstimate
+from engine.systems.chain.free_energy import FreeEnergy
 from explorer.live.pool import Rest
 
 if TYPE_CHECKING:
-    from engine.landscape.harmonic import HarmonicRate
-    from engine.landscape.path import Path
-    from engine.slow_motion import StageReplay
+    from engine.running.replay import StageReplay
+    from engine.systems.chain.paths.harmonic import HarmonicRate
+    from engine.systems.chain.paths.path import Path
 
 WATCHING_SECONDS = 3.0
 """A run that could end sooner is spread over this long, so that one can see it converge."""

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import engine
-from engine.runs import cluster
-from engine.runs.files import PathLike, as_path, is_occupied, write_atomically
-from engine.runs.sweep_format import from_dataset
-from engine.runs.sweeps import SweepProgress
-from engine.runs.tables import csv_text, tidy_rows
+from engine.running import cluster
+from engine.running.sweeps import SweepProgress
+from engine.storage.files import PathLike, as_path, is_occupied, write_atomically
+from engine.storage.sweep_format import from_dataset
+from engine.storage.tables import csv_text, tidy_rows
 from explorer.reproduce import page
 from explorer.reproduce.costs import Rows, all_costs, cost_rows, find_case
 from explorer.reproduce.figures import draw_all

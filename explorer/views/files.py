@@ -10,7 +10,7 @@ from typing import Any
 import panel as pn
 
 import engine
-from engine.runs.storage import to_bytes
+from engine.storage.saving import to_bytes
 from explorer.live.state import State
 from explorer.views.base import View
 from explorer.views.parts import Text, box, button, heading, upload, widget

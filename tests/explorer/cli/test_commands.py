@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 import engine
-from engine.runs import single
+from engine.running import single
 from explorer.cli import main, progress
 from explorer.cli.arguments import flag
 from tests import reference
-from tests.runs.support import full_disk
+from tests.engine.support import full_disk
 
 
 @pytest.fixture

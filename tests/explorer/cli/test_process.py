@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 
 import engine
-from tests.runs.support import COMMAND, assert_same_run, assert_same_sweep, running, wait_until
+from tests.engine.support import COMMAND, assert_same_run, assert_same_sweep, running, wait_until
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -42,7 +42,7 @@ def test_a_closed_pipe_is_no_traceback():
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_keeps_what_was_computed(number, tmp_path):
     path = tmp_path / "run.nc"
-    eager = "import engine; engine.runs.single.CHECKPOINT_SECONDS = 0.2; import explorer.__main__"
+    eager = "import engine; engine.running.single.CHECKPOINT_SECONDS = 0.2; import explorer.__main__"
     line = [
         sys.executable,
         "-c",
@@ -73,7 +73,7 @@ def test_a_sweep_without_a_seed_survives_kill_9_and_a_file_that_cannot_grow(tmp_
     options = ["sweep", "--beads", "4:7", "--method", "tst+vddc", "--threads", "1", "--out", str(path)]
     # This process says so, and hangs, once its first two points are saved.
     stalling = (
-        "import time, engine, explorer.cli; engine.runs.storage.Autosave.due = True; "
+        "import time, engine, explorer.cli; engine.storage.saving.Autosave.due = True; "
         "explorer.cli.progress.Progress.show_sweep = lambda _, state: "
         "state.done == 2 and (print('saved', flush=True) or time.sleep(300)); explorer.cli.main()"
     )

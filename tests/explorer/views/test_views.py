@@ -11,7 +11,7 @@ import panel as pn
 import pytest
 
 import engine
-from engine.runs.storage import to_bytes
+from engine.storage.saving import to_bytes
 from explorer.frame import Frame
 from explorer.lessons import LESSONS
 from explorer.page import Page

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, parameters, units, planes and regions."""

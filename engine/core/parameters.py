@@ -1,0 +1,180 @@
+"""Each setting's default, limits and help, written once for the API, the command line and the page."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from types import MappingProxyType
+from typing import Any, Literal
+
+from engine.core.errors import InputError
+from engine.core.units import ENERGY_UNITS, LENGTH_UNITS
+
+MAX_PLANES = 100
+
+METHODS: Mapping[str, str] = MappingProxyType(
+    {
+        "tst+ffdc": "exact TST times the unbiased, staged recrossing factor",
+        "htst+ffdc": "the paper's method: harmonic TST times its recipe for κ",
+        "tst+vddc": "exact TST times the Voter-Doll factor",
+        "htst+vddc": "harmonic TST times the Voter-Doll factor",
+        "ffs": "forward flux sampling",
+        "direct": "direct Langevin dynamics",
+        "tst": "exact transition state theory, no recrossing correction",
+        "htst": "harmonic transition state theory, no recrossing correction",
+    }
+)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One setting. A default of ``None`` means that it is chosen automatically, or is off."""
+
+    name: str
+    kind: Literal["integer", "number", "choice", "numbers", "potential"]
+    default: Any
+    help: str
+    low: float = -1e12
+    high: float = 1e12
+    choices: tuple[str, ...] = ()
+
+    @property
+    def allowed(self) -> str:
+        """The allowed values, in words."""
+        if self.kind == "choice":
+            return "one of " + ", ".join(self.choices)
+        if self.kind == "numbers":
+            return f"1 to {MAX_PLANES} finite numbers in increasing order, such as 0,0.2,0.4"
+        if self.kind == "integer":
+            return f"a whole number from {self.low:.0f} to {self.high:.0f}"
+        return f"a number from {self.low:g} to {self.high:g}"
+
+    def check(self, value: Any) -> Any:
+        """Return ``value``, or the text of one, in its plain Python type; raise InputError if not allowed."""
+        if self.kind == "potential" or (value is None and self.default is None):
+            return value
+        try:
+            return self._convert(value)
+        except (TypeError, ValueError, OverflowError):
+            shown = repr(value) if isinstance(value, str) else str(value)
+            raise InputError(f"{self.name} must be {self.allowed}; got {shown[:80]}.") from None
+
+    def _convert(self, value: Any) -> Any:
+        if self.kind == "choice":
+            return self.choices[self.choices.index(value)]
+        if self.kind == "numbers":
+            items = value.replace(",", " ").split() if isinstance(value, str) else value
+            numbers = tuple(self._number(item) for item in ([items] if isinstance(items, Real) else items))
+            if not 1 <= len(numbers) <= MAX_PLANES or list(numbers) != sorted(set(numbers)):
+                raise ValueError
+            return numbers
+        number = self._number(value)
+        if self.kind == "number":
+            return number
+        if number != int(number):
+            raise ValueError
+        return int(number)
+
+    def _number(self, value: Any) -> float:
+        if isinstance(value, bool) or not math.isfinite(number := float(value)):
+            raise ValueError
+        if not self.low <= number <= self.high:
+            raise ValueError
+        return number
+
+
+_ALL = (
+    Parameter("beads", "integer", 8, "Number of beads N in the chain.", 1, 1024),
+    Parameter(
+        "temperature", "number", 1.0, "Temperature T: an energy, or kelvin with real units.", 1e-6, 1e6
+    ),
+    Parameter(
+        "friction",
+        "number",
+        1.0,
+        "Friction coefficient γ of a bead; velocities relax at γ/m. With real units, in amu/ps.",
+        1e-6,
+        1e9,
+    ),
+    Parameter("spring", "number", 60.0, "Spring constant K between neighbouring beads.", 1e-6, 1e9),
+    Parameter("mass", "number", 1.0, "Mass m of a bead; amu with real units.", 1e-6, 1e9),
+    Parameter("omega2", "number", 1.5, "Curvature ω² at the top of the quartic well.", 1e-6, 1e9),
+    Parameter("a02", "number", 1.5, "Square of the position a₀ of the quartic well's minima.", 1e-6, 1e6),
+    Parameter(
+        "potential", "potential", None, "A built-in's name or a formula in x, in place of the quartic."
+    ),
+    Parameter("state_a", "number", None, "State A is X₀ at or below this. Default: the left minimum."),
+    Parameter(
+        "state_b",
+        "number",
+        None,
+        "State B is X₀ at or above this. Default: half way from the barrier to the right minimum.",
+    ),
+    Parameter("method", "choice", "tst+ffdc", "How the rate is computed.", choices=tuple(METHODS)),
+    Parameter(
+        "planes",
+        "numbers",
+        None,
+        "Positions in X₀ of the planes, from λ₀ up; the last stage ends at B. Default: automatic.",
+    ),
+    Parameter(
+        "stages",
+        "integer",
+        None,
+        "Use this many equally spaced planes, from λ₀ up, in place of automatic ones.",
+        1,
+        MAX_PLANES,
+    ),
+    Parameter(
+        "splitting",
+        "choice",
+        "auto",
+        "Trials per stage: set from a pilot's variance and cost, equal as in the paper, or never split.",
+        choices=("auto", "equal", "none"),
+    ),
+    Parameter(
+        "integrator",
+        "choice",
+        "baoab",
+        "Langevin integrator: BAOAB, or the paper's Brünger-Brooks-Karplus scheme.",
+        choices=("baoab", "bbk"),
+    ),
+    Parameter(
+        "dt", "number", None, "Time step; ps with real units. Default: biases the rate under 1%.", 1e-9, 1e6
+    ),
+    Parameter("rel_error", "number", 0.03, "Stop at this relative standard error of the rate.", 1e-5, 0.5),
+    Parameter("max_seconds", "number", 60.0, "Stop after computing for this many seconds.", 1e-3, 1e7),
+    Parameter("max_evaluations", "number", None, "Stop once this many force evaluations are spent.", 1, 1e18),
+    Parameter(
+        "seed", "integer", None, "One seed gives one result. Default: drawn and reported.", 0, 2**53 - 1
+    ),
+    Parameter(
+        "threads", "integer", None, "Threads to use; results do not depend on it. Default: all.", 1, 1024
+    ),
+    Parameter(
+        "energy_unit",
+        "choice",
+        None,
+        "Unit of the potential's energies. Switches to real units: kelvin, amu, ps, and rates in 1/s.",
+        choices=tuple(ENERGY_UNITS),
+    ),
+    Parameter(
+        "length_unit", "choice", None, "Unit of x with real units. Default: nm.", choices=tuple(LENGTH_UNITS)
+    ),
+    Parameter(
+        "diffusion",
+        "number",
+        None,
+        "Diffusion coefficient of a bead, in place of friction; length²/ps with real units.",
+        1e-15,
+        1e9,
+    ),
+)
+
+PARAMETERS: Mapping[str, Parameter] = MappingProxyType({parameter.name: parameter for parameter in _ALL})
+
+
+def default(name: str) -> Any:
+    return PARAMETERS[name].default

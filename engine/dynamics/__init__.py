@@ -1,1 +1,0 @@
-"""The Numba kernels, and the system that methods drive through them."""

@@ -1,1 +1,0 @@
-"""What is simulated: potentials, the chain, units and settings."""

@@ -1,0 +1,229 @@
+"""The potentials that have a name. A new one is a dataclass of sliders with V, V′ and V″, listed below."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.errors import InputError
+from engine.core.parameters import PARAMETERS, Parameter, default
+from engine.potentials.base import Potential, Wells
+from engine.potentials.wells import locate
+
+_A0 = math.sqrt(default("a02"))
+_HEIGHT = default("omega2") * default("a02") / 4
+
+
+class Slider(NamedTuple):
+    """One adjustable number of a built-in potential."""
+
+    name: str
+    default: float
+    low: float
+    high: float
+    help: str
+
+
+def _height(value: float) -> Slider:
+    return Slider("height", value, 0.1, 10.0, "Height of the barrier for one bead.")
+
+
+class BuiltIn(Potential):
+    name: ClassVar[str]
+    help: ClassVar[str]
+    sliders: ClassVar[tuple[Slider, ...]]
+
+    def __post_init__(self) -> None:
+        for slider in self.sliders:
+            # The quartic's two numbers are settings too, and may go beyond their sliders.
+            limits = PARAMETERS.get(slider.name) or Parameter(
+                f"{slider.name} of {self.name}",
+                "number",
+                slider.default,
+                slider.help,
+                slider.low,
+                slider.high,
+            )
+            object.__setattr__(self, slider.name, limits.check(getattr(self, slider.name)))
+
+    @abstractmethod
+    def _derivative(self, x: np.ndarray, order: int) -> np.ndarray:
+        """V, V′ or V″."""
+
+    def energy(self, x: ArrayLike) -> np.ndarray:
+        return self._derivative(np.asarray(x, dtype=float), 0)
+
+    def force(self, x: ArrayLike) -> np.ndarray:
+        return -self._derivative(np.asarray(x, dtype=float), 1)
+
+    def curvature(self, x: ArrayLike) -> np.ndarray:
+        return self._derivative(np.asarray(x, dtype=float), 2)
+
+    @cached_property
+    def wells(self) -> Wells:
+        return locate(self, (-1.4 * _A0, -0.7 * _A0), (0.7 * _A0, 1.4 * _A0))
+
+    def describe(self) -> dict[str, Any]:
+        return {"kind": self.name} | {slider.name: getattr(self, slider.name) for slider in self.sliders}
+
+    @property
+    def text(self) -> str:
+        changed = [
+            f"{s.name}={getattr(self, s.name)!r}" for s in self.sliders if getattr(self, s.name) != s.default
+        ]
+        return f"{self.name}:{','.join(changed)}" if changed else self.name
+
+    @property
+    def label(self) -> str:
+        return self.text
+
+
+def _quartic(x: np.ndarray, order: int, omega2: float, a02: float = default("a02")) -> np.ndarray:
+    square = x * x
+    if order == 0:
+        return omega2 * square * (square / (4 * a02) - 0.5)
+    return omega2 * x * (square / a02 - 1) if order == 1 else omega2 * (3 * square / a02 - 1)
+
+
+@dataclass(frozen=True)
+class Quartic(BuiltIn):
+    """V(x) = -ω²x²/2 + ω²x⁴/(4a₀²)."""
+
+    name = "quartic"
+    help = "The paper's symmetric double well."
+    sliders = (
+        Slider("omega2", default("omega2"), 0.1, 10.0, PARAMETERS["omega2"].help),
+        Slider("a02", default("a02"), 0.1, 10.0, PARAMETERS["a02"].help),
+    )
+    omega2: float = sliders[0].default
+    a02: float = sliders[1].default
+
+    def _derivative(self, x: np.ndarray, order: int) -> np.ndarray:
+        return _quartic(x, order, self.omega2, self.a02)
+
+    @cached_property
+    def wells(self) -> Wells:
+        a0 = math.sqrt(self.a02)
+        return Wells(left=-a0, top=0.0, right=a0, last_top=0.0, symmetric=True)
+
+    @property
+    def cubic_force(self) -> tuple[float, float, float]:
+        return 0.0, self.omega2, -self.omega2 / self.a02
+
+
+@dataclass(frozen=True)
+class Tilted(BuiltIn):
+    """The default quartic, plus tilt·x."""
+
+    name = "tilted"
+    help = "The quartic well on a slope, which moves the saddle off centre."
+    sliders = (Slider("tilt", -0.05, -0.5, 0.5, "Slope added to V. Below zero it drives the chain forward."),)
+    tilt: float = sliders[0].default
+
+    def _derivative(self, x: np.ndarray, order: int) -> np.ndarray:
+        return _quartic(x, order, default("omega2")) + (self.tilt * x, self.tilt, 0)[order]
+
+    @property
+    def cubic_force(self) -> tuple[float, float, float]:
+        return -self.tilt, default("omega2"), -default("omega2") / default("a02")
+
+
+@dataclass(frozen=True)
+class FlatTop(BuiltIn):
+    """V = 0 on a plateau, and height·(3s⁴ - 4s³) at the distance s·a₀ from it."""
+
+    name = "flat_top"
+    help = "A barrier with a level top, which even one bead must diffuse across."
+    sliders = (Slider("width", 1.0, 0.0, 5.0, "Width of the level top."), _height(_HEIGHT))
+    width: float = sliders[0].default
+    height: float = sliders[1].default
+
+    def _derivative(self, x: np.ndarray, order: int) -> np.ndarray:
+        s = np.maximum(np.abs(x) - self.width / 2, 0) / _A0
+        if order == 0:
+            return self.height * s * s * s * (3 * s - 4)
+        if order == 1:
+            return 12 * self.height / _A0 * s * s * (s - 1) * np.sign(x)
+        return 12 * self.height / _A0**2 * s * (3 * s - 2)
+
+    @cached_property
+    def wells(self) -> Wells:
+        edge = self.width / 2
+        return Wells(left=-edge - _A0, top=0.0, right=edge + _A0, last_top=edge, symmetric=True)
+
+
+@dataclass(frozen=True)
+class Rough(BuiltIn):
+    """The default quartic, plus amplitude·cos(2πx/wavelength)·(1 - x²/a₀²)⁴ between its wells."""
+
+    name = "rough"
+    help = "The quartic well with ripples on its barrier."
+    sliders = (
+        Slider("amplitude", 0.08, 0.0, 0.25, "Height of the ripples at the top."),
+        Slider("wavelength", 0.5, 0.2, 1.0, "Distance from one ripple to the next."),
+    )
+    amplitude: float = sliders[0].default
+    wavelength: float = sliders[1].default
+
+    def _derivative(self, x: np.ndarray, order: int) -> np.ndarray:
+        k = 2 * math.pi / self.wavelength
+        inside = np.clip(x, -_A0, _A0)
+        fade, fade_slope = 1 - np.square(inside / _A0), -2 * inside / _A0**2
+        wave = fade * fade * np.cos(k * inside)
+        if order == 0:
+            ripple = fade * fade * wave
+        elif order == 1:
+            ripple = fade * (4 * fade_slope * wave - k * fade * fade * fade * np.sin(k * inside))
+        else:
+            ripple = wave * (12 * fade_slope**2 - 8 * fade / _A0**2 - (k * fade) ** 2)
+            ripple -= 8 * k * fade * fade * fade * fade_slope * np.sin(k * inside)
+        return _quartic(x, order, default("omega2")) + self.amplitude * ripple
+
+
+@dataclass(frozen=True)
+class Intermediate(BuiltIn):
+    """A quartic barrier of the given height, less a Gaussian dip."""
+
+    name = "intermediate"
+    help = "A barrier with a third well in it, where the chain can rest on its way."
+    sliders = (
+        Slider("depth", 0.45, 0.0, 1.0, "Depth of the dip in the barrier."),
+        Slider("position", 0.0, -0.3, 0.3, "Where the dip lies."),
+        Slider("width", 0.2, 0.1, 0.25, "Standard deviation of the dip's Gaussian shape."),
+        Slider("height", 0.9, 0.5, 10.0, "Height of the barrier for one bead, without the dip."),
+    )
+    depth: float = sliders[0].default
+    position: float = sliders[1].default
+    width: float = sliders[2].default
+    height: float = sliders[3].default
+
+    def _derivative(self, x: np.ndarray, order: int) -> np.ndarray:
+        z = np.clip((x - self.position) / self.width, -30, 30)
+        dip = self.depth * np.exp(-0.5 * z * z) / self.width**order
+        return _quartic(x, order, 4 * self.height / _A0**2) + dip * (-1, z, 1 - z * z)[order]
+
+
+POTENTIALS: Mapping[str, type[BuiltIn]] = MappingProxyType(
+    {kind.name: kind for kind in (Quartic, Tilted, FlatTop, Rough, Intermediate)}
+)
+
+
+def built_in(name: str, values: Mapping[str, Any]) -> BuiltIn:
+    """The built-in called ``name``, with some sliders moved. Values may be text."""
+    kind = POTENTIALS[name]
+    names = [slider.name for slider in kind.sliders]
+    for key in values:
+        if key not in names:
+            raise InputError(
+                f"{name} has no parameter {str(key)[:40]!r}. It takes {', '.join(names)}, "
+                f"as in {name}:{names[0]}={kind.sliders[0].default:g}."
+            )
+    return kind(**values)

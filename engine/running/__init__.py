@@ -1,0 +1,1 @@
+"""The loop, its batches and checkpoints, threads, Dask and sweeps."""

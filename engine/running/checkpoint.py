@@ -1,0 +1,68 @@
+"""A run's progress as plain arrays: the state to go on from, and the history of the estimate."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from engine.core.curves import History
+from engine.core.errors import InputError
+from engine.methods.base import Plan
+from engine.methods.statistics import Tally
+
+_TALLY = "tally_"
+_LONGEST_HISTORY = 512
+
+
+def pack(plan: Plan, tally: Tally, batches: int) -> dict[str, np.ndarray]:
+    return {
+        "planes": plan.planes,
+        "children": plan.children,
+        "sizes": np.array([plan.first_size, plan.full_size], float),
+        "batches": np.array([batches]),
+    } | {_TALLY + name: sums for name, sums in tally.items()}
+
+
+def unpack(arrays: Mapping[str, np.ndarray], planes: int) -> tuple[Plan, Tally, int] | None:
+    """The plan, the tally and the number of batches done; None for a run that finished no batch."""
+    if not arrays:
+        return None
+    try:
+        first, full = (float(size) for size in arrays["sizes"])
+        plan = Plan(np.asarray(arrays["planes"], float), np.asarray(arrays["children"], float), first, full)
+        tally = {name.removeprefix(_TALLY): sums for name, sums in arrays.items() if name.startswith(_TALLY)}
+        finite = all(np.isfinite(values).all() for values in arrays.values())
+        if not (finite and "total" in tally and 0 < first <= full <= 1e7 and (plan.children > 0).all()):
+            raise ValueError
+        if len(plan.planes) != planes or not all(
+            _fits(name, sums.shape, plan) for name, sums in tally.items()
+        ):
+            raise ValueError
+        return plan, tally, int(arrays["batches"][0])
+    except (KeyError, ValueError, TypeError, IndexError):
+        raise InputError("This run's checkpoint is damaged, so it cannot go on: start a new run.") from None
+
+
+def _fits(name: str, shape: tuple[int, ...], plan: Plan) -> bool:
+    stages = len(plan.children)
+    known = {"total": (6,), "roots": (6,), "stages": (stages, 6), "counts": (stages, 2)}
+    return shape == known.get(name, shape)
+
+
+def extended(history: History, evaluations: int, estimate: dict[str, Any]) -> History:
+    """With one more point, if there is an estimate. A full history is thinned evenly in log effort."""
+    if estimate["rate"] is None:
+        return history
+    point = estimate | {"force_evaluations": evaluations}
+    columns = [
+        np.append(getattr(history, field.name), np.nan if point[field.name] is None else point[field.name])
+        for field in fields(History)
+    ]
+    if len(columns[0]) > _LONGEST_HISTORY:
+        wanted = np.geomspace(columns[0][0], columns[0][-1], _LONGEST_HISTORY // 2)
+        kept = np.unique(np.searchsorted(columns[0][:-1], wanted))
+        columns = [column[kept] for column in columns]
+    return History(*columns)

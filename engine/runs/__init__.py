@@ -1,1 +1,0 @@
-"""Studies that last: saved runs, sweeps and executors."""

@@ -1,0 +1,1 @@
+"""Saved runs and sweeps: formats, migrations and safe writing."""

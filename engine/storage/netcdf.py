@@ -1,0 +1,118 @@
+"""The container that saved runs and sweeps share: NetCDF-4 with a format version and checksums."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import platform
+import subprocess
+import sys
+import zlib
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from engine.core.errors import InputError
+from engine.core.version import __version__
+from engine.storage import screening
+from engine.storage.screening import MAX_BYTES
+
+FORMAT_VERSION = 1
+SCREENING_SECONDS = 60
+
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_PACKAGES = ("numpy", "scipy", "numba", "xarray", "h5netcdf", "h5py")
+_FOREIGN = (
+    "is not a saved flatbarrier run or sweep. Those are written by --out, result.save or the dashboard."
+)
+
+
+def encode(dataset: xr.Dataset) -> bytes:
+    """The bytes of a file that holds ``dataset``."""
+    versions = {"flatbarrier": __version__, "python": platform.python_version()}
+    versions |= {package: version(package) for package in _PACKAGES}
+    attributes = dataset.attrs | {"versions": json.dumps(versions)}
+    checksums = {
+        "attributes": {name: _checksum(value) for name, value in attributes.items()},
+        "variables": {name: _checksum(value.values) for name, value in dataset.variables.items()},
+    }
+    stamped = dataset.copy()
+    stamped.attrs = {"format": "flatbarrier", "format_version": FORMAT_VERSION} | attributes
+    stamped.attrs["checksums"] = json.dumps(checksums)
+    buffer = io.BytesIO()
+    stamped.to_netcdf(buffer, engine="h5netcdf")
+    return buffer.getvalue()
+
+
+def decode(content: bytes, name: str) -> xr.Dataset:
+    """The dataset in a file from anywhere. ``name`` is what messages call the file."""
+    if not content:
+        raise InputError(f"{name} is empty. Copy or save it again.")
+    if not _HDF5_SIGNATURE.startswith(content[:8]):
+        raise InputError(f"{name} {_FOREIGN}")
+    header = _screen(content, name)
+    if header["format"] != "flatbarrier":
+        raise InputError(f"{name} {_FOREIGN}")
+    if (header["format_version"] or 0) > FORMAT_VERSION:
+        raise InputError(
+            f"{name} has format version {header['format_version']}, from a newer flatbarrier; "
+            f"this one ({__version__}) reads up to version {FORMAT_VERSION}. Upgrade flatbarrier."
+        )
+    if header["problem"] or header["format_version"] != FORMAT_VERSION:
+        raise damaged(name, header["problem"] or "it has no valid format version")
+    try:
+        dataset = xr.load_dataset(
+            io.BytesIO(content),
+            engine="h5netcdf",
+            mask_and_scale=False,
+            decode_times=False,
+            decode_timedelta=False,
+            decode_coords=False,
+        )
+        checksums = json.loads(dataset.attrs["checksums"])
+        found = {"attributes": dataset.attrs, "variables": dataset.variables}
+        altered = [
+            entry
+            for group, entries in found.items()
+            for entry, checksum in checksums[group].items()
+            if entry not in entries or _checksum(entries[entry]) != checksum
+        ]
+    except Exception as error:  # The libraries raise nearly every type for a malformed file.
+        raise damaged(name, "its structure cannot be read") from error
+    if altered:
+        raise damaged(name, f"{altered[0]!r:.60} is not as it was saved")
+    return dataset
+
+
+def damaged(name: str, reason: str) -> InputError:
+    return InputError(f"{name} is truncated, damaged or altered: {reason}. Restore it, or repeat the run.")
+
+
+def _checksum(value: Any) -> int:
+    array = np.asarray(value)
+    if array.dtype.kind in "OUT":
+        return zlib.crc32(json.dumps(array.tolist()).encode())
+    return zlib.crc32(array.astype(array.dtype.newbyteorder("<")).tobytes())
+
+
+def _screen(content: bytes, name: str) -> dict[str, Any]:
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{name} is larger than {MAX_BYTES >> 20} MiB, the limit for a saved run or sweep.")
+    search_path = os.pathsep.join(filter(None, map(str, sys.path)))
+    try:
+        child = subprocess.run(
+            [sys.executable, "-P", screening.__file__],
+            env=os.environ | {"PYTHONPATH": search_path, "OPENBLAS_NUM_THREADS": "1"},
+            input=content,
+            capture_output=True,
+            timeout=SCREENING_SECONDS,
+            start_new_session=True,  # Or Ctrl-C would end it, and the file would seem damaged.
+        )
+    except subprocess.TimeoutExpired:
+        raise damaged(name, "reading it does not end") from None
+    if child.returncode:
+        raise damaged(name, "it cannot be read to its end")
+    return json.loads(child.stdout)

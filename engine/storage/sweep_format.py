@@ -1,0 +1,119 @@
+"""What a sweep has found, as rows and as an xarray Dataset. docs/file-format.md describes the layout."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from engine.core.errors import InputError
+from engine.core.parameters import PARAMETERS
+from engine.storage.outcome import COUNTS, NUMBERS, STAGE_LISTS, plain_text
+from engine.study.grid import Grid, plain
+from engine.study.record import Record
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Row = dict[str, Any]
+"""A point's outcome: numbers, and texts in which lists are JSON. None and "" mean that there is none."""
+
+TEXTS = {
+    "status": "how the point ended, or pending",
+    "message": "that in words; the reason, if it failed",
+    "warnings": "caveats",
+    **STAGE_LISTS,
+    "version": "version of flatbarrier that computed the point",
+}
+PENDING: Row = (
+    dict.fromkeys(NUMBERS) | dict.fromkeys(TEXTS, "") | {"force_evaluations": 0, "status": "pending"}
+)
+_STATUSES = ("pending", "converged", "budget", "bound", "failed")
+
+
+def result_row(result: Record) -> Row:
+    row = {name: getattr(result, name) for name in PENDING}
+    for name in ("warnings", *STAGE_LISTS):
+        row[name] = json.dumps(row[name], ensure_ascii=False) if row[name] else ""
+    return row | {name: plain_text(row[name]) for name in TEXTS}
+
+
+def failed_row(error: BaseException) -> Row:
+    reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return PENDING | {"status": "failed", "message": plain_text(reason)[:1000]}
+
+
+@dataclass(frozen=True, eq=False)
+class SweepTable:
+    """One row for each of the grid's points."""
+
+    grid: Grid
+    rows: tuple[Row, ...]
+
+    def with_row(self, index: int, row: Row) -> SweepTable:
+        return SweepTable(self.grid, (*self.rows[:index], row, *self.rows[index + 1 :]))
+
+    @cached_property
+    def done(self) -> int:
+        return sum(row["status"] != "pending" for row in self.rows)
+
+    @cached_property
+    def dataset(self) -> xr.Dataset:
+        import xarray as xr
+
+        grid = self.grid
+        variables = {}
+        for name, meaning in (NUMBERS | TEXTS).items():
+            kind = object if name in TEXTS else np.int64 if name in COUNTS else float
+            values = np.array([row[name] for row in self.rows], dtype=kind).reshape(grid.shape)
+            variables[_variable(name, grid)] = (tuple(grid.axes), values, {"long_name": meaning})
+        if "seed" not in grid.axes:
+            # A loaded row has the seed that it was run with, whatever this release would derive.
+            used = [row.get("seed", point["seed"]) for point, row in zip(grid.points, self.rows, strict=True)]
+            seeds = np.array(used, dtype=np.int64).reshape(grid.shape)
+            variables["seed"] = (tuple(grid.axes), seeds, {"long_name": "seed that repeats the point alone"})
+        coordinates = {
+            name: (name, grid.labels(name), {"long_name": PARAMETERS[name].help}) for name in grid.axes
+        }
+        attributes = {
+            "content": "sweep",
+            "settings": json.dumps({name: plain(value) for name, value in grid.fixed.items()}),
+            "axes": json.dumps({name: list(map(plain, values)) for name, values in grid.axes.items()}),
+            "rate_unit": "1/s" if all(point["energy_unit"] for point in grid.points) else "",
+        }
+        return xr.Dataset(variables, coordinates, attributes)
+
+
+def saved_options(dataset: xr.Dataset) -> dict[str, Any]:
+    """The arguments that repeat this sweep."""
+    return json.loads(dataset.attrs["settings"]) | json.loads(dataset.attrs["axes"])
+
+
+def from_dataset(dataset: xr.Dataset) -> SweepTable:
+    """Raises ValueError, TypeError or LookupError if ``dataset`` is not that of a whole sweep."""
+    grid = Grid.build(None, saved_options(dataset))
+    if grid.needs_seed or None in grid.axes.get("seed", ()):
+        raise ValueError("it has no seed")
+    columns: dict[str, list[Any]] = {}
+    for name in PENDING if "seed" in grid.axes else (*PENDING, "seed"):
+        variable = dataset.variables[_variable(name, grid)].transpose(*grid.axes)
+        if variable.shape != grid.shape:
+            raise ValueError(f"{name} does not cover the sweep's points")
+        cells = variable.values.ravel().tolist()
+        if name in TEXTS:
+            columns[name] = [plain_text(cell) for cell in cells]
+        else:
+            columns[name] = [None if math.isnan(cell) else cell for cell in cells]
+    if not set(columns["status"]) <= set(_STATUSES):
+        raise ValueError("a point has an unknown status")
+    rows = (dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True))
+    return SweepTable(grid, tuple(rows))
+
+
+def _variable(name: str, grid: Grid) -> str:
+    """A swept setting's own name is taken by its coordinate."""
+    return f"{name}_used" if name in grid.axes else name

@@ -1,0 +1,1 @@
+"""What can escape. `base.py` is the interface that methods see; each folder implements it."""

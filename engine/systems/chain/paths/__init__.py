@@ -1,0 +1,1 @@
+"""The chain's saddle, minimum energy path and harmonic rate."""

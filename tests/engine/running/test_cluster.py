@@ -1,0 +1,165 @@
+"""Against a real Dask scheduler and worker processes, all on loopback."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from distributed import Client
+
+import engine
+from engine.running import cluster, single
+from tests.engine.support import assert_same_run, assert_same_sweep, closed_port, running, wait_until
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+RUN = {"beads": 8, "rel_error": 0.002, "seed": 7}
+SWEEP = {"beads": range(2, 10), "method": ["tst+ffdc", "tst+vddc"], "rel_error": 0.02, "seed": 7}
+
+
+class Cluster:
+    def __init__(self, folder, stack):
+        self.folder, self.stack, self.workers = folder, stack, {}
+        file = folder / "scheduler.json"
+        self.scheduler = self.start("dask_scheduler", "--port", 0, "--scheduler-file", file)
+        wait_until(lambda: file.exists() and file.read_text().strip().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+        self.client = stack.enter_context(Client(self.address, set_as_default=False))
+
+    def start(self, program, *options):
+        command = [sys.executable, "-m", f"distributed.cli.{program}", *LOOPBACK, *options]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        return self.stack.enter_context(running(command, cwd=self.folder, **quiet))
+
+    def fill(self, count):
+        options = ["--nthreads", 1, "--no-nanny", "--local-directory", self.folder]
+        for _ in range(count - len(self.client.nthreads())):
+            process = self.start("dask_worker", self.address, *options)
+            self.workers[process.pid] = process
+        self.client.wait_for_workers(count, timeout=120)
+
+    @contextlib.contextmanager
+    def losing_a_worker(self):
+        """Gives a function that freezes one worker, which is then killed as soon as it holds a task."""
+        address, pid = next(iter(self.client.run(os.getpid).items()))
+        victim, frozen = self.workers[pid], threading.Event()
+
+        def freeze():
+            if not frozen.is_set():
+                victim.send_signal(signal.SIGSTOP)
+                frozen.set()
+
+        def kill():
+            try:
+                wait_until(lambda: frozen.is_set() and self.client.processing()[address], 60)
+            finally:
+                victim.kill()
+
+        with ThreadPoolExecutor(1) as pool:
+            killing = pool.submit(kill)
+            yield freeze
+            killing.result()
+        wait_until(lambda: len(self.client.nthreads()) == 1)
+
+
+@pytest.fixture(scope="module")
+def dask(tmp_path_factory):
+    with contextlib.ExitStack() as stack:
+        yield Cluster(tmp_path_factory.mktemp("dask"), stack)
+
+
+def follow(scheduler, out=None):
+    settings = engine.Settings.from_dict(RUN)
+    return single.follow(settings, out=out, overwrite=False, scheduler=scheduler, stop=threading.Event())
+
+
+def test_a_run_loses_nothing_with_a_killed_worker(dask, monkeypatch):
+    local = engine.rate(**RUN)
+    dask.fill(2)
+    monkeypatch.setattr("engine.running.batches.work_for", None)  # No batch can run in this process.
+    with dask.losing_a_worker() as freeze:
+        for result in follow(dask.address):
+            if result.rate:
+                freeze()
+    assert_same_run(result, local)
+
+
+def test_a_sweep_loses_nothing_with_a_killed_worker(dask, monkeypatch, tmp_path):
+    local = engine.sweep(**SWEEP)
+    dask.fill(2)
+    monkeypatch.setattr("engine.running.batches.work_for", None)
+    with dask.losing_a_worker() as freeze:
+        for state in engine.stream_sweep(**SWEEP, scheduler=dask.client, out=tmp_path / "sweep.nc"):
+            if state.done:
+                freeze()
+    assert (state.dataset.status == "converged").all()
+    assert_same_sweep(engine.load(tmp_path / "sweep.nc"), local)
+    assert dask.client.status == "running"
+
+
+def test_stopping_a_sweep_frees_the_workers(dask):
+    dask.fill(1)
+    stop, endless = threading.Event(), {"beads": [8, 9], "rel_error": 1e-5, "max_seconds": 1e4}
+
+    def busy():
+        return any(dask.client.run(lambda dask_worker: dask_worker.state.executing_count).values())
+
+    for state in engine.stream_sweep(**endless, scheduler=dask.address, stop=stop):
+        assert state.done == 0
+        if busy():
+            stop.set()
+    wait_until(lambda: not busy(), 30)
+    dataset = engine.sweep(beads=[1, 8], dt=0.135, scheduler=dask.client)
+    assert list(dataset.status.values) == ["converged", "failed"]
+
+
+def test_workers_with_another_version_are_refused(dask, monkeypatch):
+    dask.fill(1)
+    monkeypatch.setattr(cluster, "__version__", "0.0.0")
+    with pytest.raises(engine.InputError, match="Install the same version"):
+        engine.rate(scheduler=dask.client)
+
+
+def test_no_workers_and_then_a_lost_scheduler(tmp_path, monkeypatch):
+    with contextlib.ExitStack() as stack:
+        dask = Cluster(tmp_path, stack)
+        with monkeypatch.context() as patch, pytest.raises(engine.InputError, match="no worker"):
+            patch.setattr(cluster, "WORKER_SECONDS", 0.1)
+            engine.rate(scheduler=dask.address)
+        dask.fill(1)
+        dask.client.close()
+        monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
+        sweep = engine.stream_sweep(**SWEEP, scheduler=dask.address, out=tmp_path / "sweep.nc")
+        next(sweep)
+        with pytest.raises(ConnectionError, match="run the same again"):
+            for snapshot in follow(dask.address, tmp_path / "run.nc"):
+                if snapshot.rate and dask.scheduler.poll() is None:
+                    next(state for state in sweep if state.done)
+                    dask.scheduler.kill()
+                    dask.scheduler.wait()
+        with pytest.raises(ConnectionError, match="run the same again"):
+            list(sweep)
+    assert engine.load(tmp_path / "run.nc").rate == snapshot.rate
+    assert (engine.load(tmp_path / "sweep.nc").status == "converged").any()
+
+
+def test_an_unreachable_scheduler_gives_a_clear_error_and_no_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    with closed_port() as port:
+        for compute in (engine.rate, engine.sweep):
+            with pytest.raises(engine.InputError, match=f"No Dask scheduler answers at .*{port}"):
+                compute(scheduler=f"tcp://127.0.0.1:{port}", out=tmp_path / "study.nc")
+    assert not list(tmp_path.iterdir())
+
+
+def test_what_is_no_scheduler_and_a_missing_extra(monkeypatch):
+    for wrong in ("", 8786):
+        with pytest.raises(engine.InputError, match="must be an address"):
+            engine.rate(scheduler=wrong)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(engine.InputError, match=r"\[cluster\]"):
+        engine.rate(scheduler="")
