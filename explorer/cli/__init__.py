@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from engine import InputError
 from engine.core.errors import NoEstimate
+from explorer.cli import profile
 from explorer.cli.arguments import parse
 from explorer.cli.commands import COMMANDS, NO_ESTIMATE
 
@@ -24,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # Not every terminal has κ.
     options = parse(sys.argv[1:] if arguments is None else arguments)
     try:
-        status = COMMANDS[options.command](options)
+        status = (COMMANDS | {"profile": profile.run})[options.command](options)
         sys.stdout.flush()
         return status
     except InputError as error:

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 import engine
 from engine.study.settings import EFFORT
+from explorer.cli import profile
 
 _METAVARS = {"integer": "N", "number": "X", "choice": "NAME", "numbers": "X,X,...", "potential": "FORMULA"}
 _POTENTIAL_OPTIONS = {
@@ -37,7 +38,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = build_parser()
     options, unknown = parser.parse_known_args(_attach_negative_values(arguments))
     if unknown:
-        close = difflib.get_close_matches(unknown[0].partition("=")[0], map(flag, engine.PARAMETERS), n=1)
+        known = re.findall(r"^  (--[\w-]+)", options.help_text(), re.MULTILINE)
+        close = difflib.get_close_matches(unknown[0].partition("=")[0], known, n=1)
         advice = f" Did you mean {close[0]}?" if close and close[0] != unknown[0] else ""
         parser.prog += f" {options.command}"
         parser.error(f"there is no option {unknown[0][:60]}.{advice}")
@@ -58,13 +60,17 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str, **options: Any) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=purpose, description=purpose, **options)
+        subparser = commands.add_parser(name, help=purpose, description=purpose, **options)
+        subparser.set_defaults(help_text=subparser.format_help)
+        return subparser
 
     _add_serve(command("serve", "Open the dashboard."))
 
     rate = command("rate", "Compute one escape rate.", usage="%(prog)s [options]")
     _add_settings(rate, engine.PARAMETERS)
     _add_output(rate, "Save checkpoints and the result here (NetCDF); go on from it if it holds this run.")
+
+    profile.add_arguments(command("profile", profile.PURPOSE, usage="%(prog)s FILE [FILE ...] [options]"))
 
     sweep = command(
         "sweep",
@@ -187,10 +193,11 @@ def _setting(name: str) -> Callable[[str], Any]:
 
 def _attach_negative_values(arguments: Sequence[str]) -> list[str]:
     """``--planes -0.2,0`` as ``--planes=-0.2,0``: argparse would take the value for an option."""
-    takes_value = {*map(flag, engine.PARAMETERS), *_POTENTIAL_OPTIONS}
+    takes_formula = {*map(flag, engine.PARAMETERS), *_POTENTIAL_OPTIONS, "--surface"}
     joined: list[str] = []
     for argument in arguments:
-        if joined and joined[-1] in takes_value and re.match(r"-(?!-|h$)", argument):
+        option = joined[-1] if joined and re.fullmatch(r"--[\w-]+", joined[-1]) else None
+        if option and re.match(r"-(?!-|h$)" if option in takes_formula else r"-([\d.,]|pi|π)", argument):
             joined[-1] += "=" + argument
         else:
             joined.append(argument)
