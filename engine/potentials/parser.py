@@ -1,21 +1,20 @@
-"""Formulas in x as people type them. The text is parsed into arithmetic steps, and never executed."""
+"""From one expression to arithmetic steps. The text is parsed, and never executed."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Collection
 from typing import NamedTuple, NoReturn
 
 import numpy as np
 
 from engine.core.errors import InputError
 
-MAX_LENGTH = 1000
 MAX_NESTING = 30
 
-_Step = float | str | np.ufunc
-"""A number, the variable, or an operation on the values before it."""
+Step = float | str | np.ufunc
+"""A number, the name of a variable or a constant, or an operation on the values before it."""
 
 _FUNCTIONS: dict[str, np.ufunc] = {
     **{
@@ -42,17 +41,10 @@ _FUNCTIONS: dict[str, np.ufunc] = {
     "pow": np.power,
 }
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}
-_NAMES = "|".join(sorted([*_FUNCTIONS, *_CONSTANTS, "x"], key=len, reverse=True))
+BUILT_IN = frozenset([*_FUNCTIONS, *_CONSTANTS])
+WORD = r"[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹][^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*"
 _CLOSING = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _SIGNS = str.maketrans("−–×·⋅÷⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "--***/0123456789-")
-_TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+−]?[0-9]+)?)"
-    rf"|(?:(?:np|numpy|math)\.)?(?P<name>{_NAMES})"
-    r"|(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
-    r"|(?P<sign>\*\*|[-+*/^,()\[\]{}|−–×·⋅÷])",
-    re.IGNORECASE | re.ASCII,
-)
-_LEFT_SIDE = re.compile(r"\s*(?:[a-wyzA-WYZ]\s*\(\s*[xX]\s*\)|[a-wyzA-Z])?\s*=")
 
 
 class _Token(NamedTuple):
@@ -61,59 +53,59 @@ class _Token(NamedTuple):
     column: int
 
 
-def parse_formula(text: str) -> Callable[[np.ndarray], np.ndarray]:
-    """The function of x that ``text`` spells. It gives nan or inf where the formula has no value."""
-    if len(text) > MAX_LENGTH:
-        raise InputError(
-            f"A formula may have {MAX_LENGTH} characters; got {len(text)}. Shorten it, or give a table."
-        )
-    steps = _Parser(text).formula()
+def parse(text: str, start: int, end: int, names: Collection[str]) -> list[Step]:
+    """The steps of ``text[start:end]``, which may use ``names``. Messages count characters in all of ``text``."""
+    return _Parser(text[:end], start, names).formula()
 
-    def evaluate(x: np.ndarray) -> np.ndarray:
-        stack: list[np.ndarray | float] = []
-        with np.errstate(all="ignore"):
-            for step in steps:
-                if isinstance(step, np.ufunc):
-                    stack[-step.nin :] = [step(*stack[-step.nin :])]
-                else:
-                    stack.append(x if isinstance(step, str) else step)
-        return np.broadcast_to(stack[0], np.shape(x))
 
-    return evaluate
+def _token_pattern(names: Collection[str]) -> re.Pattern[str]:
+    # The longest name wins, so that "xsin(2pix)" needs no signs. Only a user's own names mind their case.
+    spellings = {name: f"(?i:{name})" for name in BUILT_IN} | {name: re.escape(name) for name in names}
+    spellings |= {name: f"(?i:{name})" for name in ("x", "y") if name in names}
+    choices = "|".join(spellings[name] for name in sorted(spellings, key=len, reverse=True))
+    return re.compile(
+        r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
+        rf"|(?i:(?:np|numpy|math)\.)?(?P<name>{choices})"
+        r"|(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
+        r"|(?P<sign>\*\*|[-+*/^,()\[\]{}|−–×·⋅÷])",
+        re.ASCII,
+    )
 
 
 class _Parser:
     """Recursive descent. Powers bind tightest and from the right; an implied product is like any other."""
 
-    def __init__(self, text: str) -> None:
-        self.text = text
-        self.tokens = self._scan()[::-1]
-        self.steps: list[_Step] = []
+    def __init__(self, text: str, start: int, names: Collection[str]) -> None:
+        self.text, self.names = text, names
+        self.tokens = self._scan(start)[::-1]
+        self.steps: list[Step] = []
         self.nesting = 0
         self.closers = [""]
 
-    def _scan(self) -> list[_Token]:
-        tokens = []
-        at = left_side.end() if (left_side := _LEFT_SIDE.match(self.text)) else 0
+    def _scan(self, at: int) -> list[_Token]:
+        tokens, pattern = [], _token_pattern(self.names)
         while at < len(self.text):
             if self.text[at].isspace():
                 at += 1
                 continue
-            if not (match := _TOKEN.match(self.text, at)):
+            if not (match := pattern.match(self.text, at)):
                 self._unknown(at)
             kind = str(match.lastgroup)
-            word = match[kind].translate(_SIGNS).lower().replace("**", "^")
+            word = match[kind]
+            if word not in self.names:
+                word = word.translate(_SIGNS).lower().replace("**", "^")
             tokens += [_Token("sign", "^", at)] * (kind == "raised")
             tokens.append(_Token("number" if kind == "raised" else kind, word, at))
             at = match.end()
         return [*tokens, _Token("end", "", at)]
 
     def _unknown(self, at: int) -> NoReturn:
-        for word in re.finditer(r"[^\W\d]\w*", self.text):
+        for word in re.finditer(WORD, self.text):
             if word.start() <= at < word.end():
                 self._fail(
                     word.start(),
-                    f"{word[0][:30]!r} is unknown. Use numbers, x, pi, e and {', '.join(_FUNCTIONS)}",
+                    f"{word[0][:30]!r} is unknown. Use numbers, {', '.join(self.names)}, pi, e and "
+                    f"{', '.join(_FUNCTIONS)}. A constant gets its value after a semicolon, as in a*x^2; a=5",
                 )
         self._fail(at, f"{self.text[at]!r} is not arithmetic. Use + - * / ^ and parentheses")
 
@@ -131,7 +123,7 @@ class _Parser:
             self._fail(token.column, "a comma does not belong here. Write decimals with a point, as in 0.5")
         self._fail(token.column, f"add the missing {text!r}" if text else f"remove the extra {token.text!r}")
 
-    def formula(self) -> list[_Step]:
+    def formula(self) -> list[Step]:
         self._sum()
         self._expect("")
         return self.steps
@@ -172,13 +164,15 @@ class _Parser:
         token = self.tokens.pop()
         if token.kind == "number":
             self.steps.append(float(token.text))
+        elif token.text in self.names:
+            self.steps.append(token.text)
         elif token.text in _FUNCTIONS:
             if not (opener := self._take("(", "[", "{")):
                 self._fail(token.column, f"put the argument in parentheses, as in {token.text}(x)")
             self._enclosed(opener, _FUNCTIONS[token.text].nin)
             self.steps.append(_FUNCTIONS[token.text])
         elif token.kind == "name":
-            self.steps.append(_CONSTANTS.get(token.text, "x"))
+            self.steps.append(_CONSTANTS[token.text])
         elif token.text in _CLOSING:
             self._enclosed(token.text, 1)
             self.steps += [np.abs] * (token.text == "|")

@@ -13,8 +13,8 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.potentials.base import Potential
 from engine.potentials.builtin import POTENTIALS, built_in
+from engine.potentials.formulas import MAX_LENGTH
 from engine.potentials.function import Formula, Sampled, from_callable
-from engine.potentials.parser import MAX_LENGTH
 from engine.potentials.table import Table
 from engine.potentials.wells import as_hint
 
@@ -78,8 +78,9 @@ def _read_text(text: str) -> dict[str, Any]:
         )
     if re.search(r"\.(csv|tsv|txt|dat|xvg)\s*$", text, re.IGNORECASE):
         raise InputError(f"potential takes a name or a formula, and this looks like a file. {_FILE_ADVICE}")
-    formula, *wells = re.split(r";\s*wells\s*=", text, maxsplit=1)
-    return {"kind": "formula", "formula": formula, "wells": wells[0] if wells else None}
+    if wells := re.search(r";\s*wells\s*=([^;]*)", text):
+        return {"kind": "formula", "formula": text[: wells.start()] + text[wells.end() :], "wells": wells[1]}
+    return {"kind": "formula", "formula": text, "wells": None}
 
 
 def _from_description(description: Mapping[str, Any]) -> Potential:

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.potentials.parser import parse_formula
+from engine.potentials.formulas import parse_formula
 
 x = np.array([0.3, 0.9, 1.7])
 
@@ -31,6 +31,17 @@ x = np.array([0.3, 0.9, 1.7])
         ("2|x - 1| + ||x| - 2|", 2 * abs(x - 1) + abs(x - 2)),
         ("max(x, 1)[x + 1] + e^{-x}", np.maximum(x, 1) * (x + 1) + np.exp(-x)),
         ("x⁻¹²", x**-12.0),
+        ("a*(r^2-1)^2; a=5", 5 * (x**2 - 1) ** 2),
+        ("F(z) = z⁴ - 2z²", x**4 - 2 * x**2),
+        ("cos(φ) + 2φ", np.cos(x) + 2 * x),
+        ("aq^4 - bq^2; a = 2, b = 1e-1;", 2 * x**4 - 0.1 * x**2),
+        ("a*eta^2; a=0,5", 0.5 * x**2),
+        ("cos(2pir)", np.cos(2 * np.pi * x)),
+        ("xi^2 + exp(xi)", x**2 + np.exp(x)),
+        ("d1^2 - d1", x**2 - x),
+        ("D_e*(1-exp(-a*(R-r0)))^2; D_e=4; a=2*r0; r0=0.5", 4 * (1 - np.exp(0.5 - x)) ** 2),
+        ("A*x + a + E*e; A=2; a=3; E=4", 2 * x + 3 + 4 * np.e),
+        ("s^2 + s; s = x - 1", (x - 1) * x),
     ],
 )
 def test_formulas_are_read_as_people_mean_them(text, expected):
@@ -47,6 +58,13 @@ def test_formulas_are_read_as_people_mean_them(text, expected):
         ("x4 - 2x2", "put an operator before 4"),
         ("0,5x", "decimals with a point"),
         ("a*x^2", "'a' is unknown"),
+        ("a*r^2", "'a' is unknown"),
+        ("x*y", "'y' is unknown"),
+        ("r4 - 2r2", "put an operator before 4"),
+        ("asin(x); a=2", "a has a value but is not used"),
+        ("a*x; a=1; a=2", "a has two values"),
+        ("a*x; a=b; b=a", "depends on itself"),
+        ("a*x; a=", "character 8"),
         ("expm1(x)", "'expm1' is unknown"),
         ("sin x", r"as in sin\(x\)"),
         ("max(x)", "missing ','"),
@@ -61,6 +79,12 @@ def test_formulas_are_read_as_people_mean_them(text, expected):
 def test_anything_else_is_refused_with_its_place(text, cause):
     with pytest.raises(InputError, match=cause):
         parse_formula(text)
+
+
+@pytest.mark.parametrize("text", ["x^2 + kxy; k=3", "V(X, Y) = X² + 3 X Y", "U(r,s) = r^2 + 3rs"])
+def test_a_surface_has_two_variables(text):
+    y = np.array([[1.0], [2.0]])
+    assert parse_formula(text, ("x", "y"))(x, y) == pytest.approx(x**2 + 3 * x * y)
 
 
 def test_towers_of_powers_overflow_instead_of_taking_for_ever():
@@ -104,7 +128,7 @@ def test_a_written_out_expression_has_the_value_of_its_tree(term, power, space):
 
 
 @settings(derandomize=True, deadline=None, max_examples=300)
-@given(st.text("x12.e+-*/^(),| sinmaxπ²=[]", max_size=10) | st.text(max_size=10))
+@given(st.text("x12.e+-*/^(),| sinmaxπ²=[];", max_size=10) | st.text(max_size=10))
 def test_any_text_gives_numbers_or_a_message(text):
     try:
         values = parse_formula(text)(x)
