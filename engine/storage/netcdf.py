@@ -18,9 +18,9 @@ import xarray as xr
 from engine.core.errors import InputError
 from engine.core.version import __version__
 from engine.storage import screening
+from engine.storage.migrations import format_version
 from engine.storage.screening import MAX_BYTES
 
-FORMAT_VERSION = 1
 SCREENING_SECONDS = 60
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -34,21 +34,20 @@ def encode(dataset: xr.Dataset) -> bytes:
     """The bytes of a file that holds ``dataset``."""
     versions = {"flatbarrier": __version__, "python": platform.python_version()}
     versions |= {package: version(package) for package in _PACKAGES}
-    attributes = dataset.attrs | {"versions": json.dumps(versions)}
+    stamp = {"format": "flatbarrier", "format_version": format_version(), "versions": json.dumps(versions)}
+    attributes = dataset.attrs | stamp
     checksums = {
         "attributes": {name: _checksum(value) for name, value in attributes.items()},
         "variables": {name: _checksum(value.values) for name, value in dataset.variables.items()},
     }
-    stamped = dataset.copy()
-    stamped.attrs = {"format": "flatbarrier", "format_version": FORMAT_VERSION} | attributes
-    stamped.attrs["checksums"] = json.dumps(checksums)
+    stamped = dataset.assign_attrs(attributes, checksums=json.dumps(checksums))
     buffer = io.BytesIO()
     stamped.to_netcdf(buffer, engine="h5netcdf")
     return buffer.getvalue()
 
 
 def decode(content: bytes, name: str) -> xr.Dataset:
-    """The dataset in a file from anywhere. ``name`` is what messages call the file."""
+    """The dataset in a file from anywhere, as it was saved. ``name`` is what messages call the file."""
     if not content:
         raise InputError(f"{name} is empty. Copy or save it again.")
     if not _HDF5_SIGNATURE.startswith(content[:8]):
@@ -56,12 +55,12 @@ def decode(content: bytes, name: str) -> xr.Dataset:
     header = _screen(content, name)
     if header["format"] != "flatbarrier":
         raise InputError(f"{name} {_FOREIGN}")
-    if (header["format_version"] or 0) > FORMAT_VERSION:
+    if (header["format_version"] or 0) > format_version():
         raise InputError(
             f"{name} has format version {header['format_version']}, from a newer flatbarrier; "
-            f"this one ({__version__}) reads up to version {FORMAT_VERSION}. Upgrade flatbarrier."
+            f"this one ({__version__}) reads up to version {format_version()}. Upgrade flatbarrier."
         )
-    if header["problem"] or header["format_version"] != FORMAT_VERSION:
+    if header["problem"] or (header["format_version"] or 0) < 1:
         raise damaged(name, header["problem"] or "it has no valid format version")
     try:
         dataset = xr.load_dataset(

@@ -1,39 +1,57 @@
-"""What files hold of a `Record`: its numbers, each with a description, and its texts."""
+"""What files hold of a `Record`: one line for each number, list and text.
 
-from typing import Any
+To save another field of `Record`, add its line to `FIELDS`, with ``since`` one above the released format version.
+Runs, sweeps, CSV tables and the migration of older files all follow from that line.
+"""
 
-NUMBERS = {
-    "rate": "escape rate",
-    "rate_error": "standard error of the rate",
-    "upper_bound": "95% upper limit on the rate, where nothing reached B",
-    "kappa": "recrossing factor",
-    "kappa_error": "standard error of the recrossing factor",
-    "tst_rate": "exact transition state theory rate",
-    "htst_rate": "harmonic transition state theory rate",
-    "linear_fit_rate": "slope of the early escape curve",
-    "linear_fit_error": "standard error of that slope",
-    "barrier": "energy of the saddle above the left minimum",
-    "free_energy_barrier": "free energy barrier along the centre of mass",
-    "state_a": "upper edge of state A",
-    "state_b": "lower edge of state B",
-    "dt": "time step",
-    "backward_probability": "share of successful trajectories that came from A",
-    "backward_error": "standard error of that share",
-    "effective_ancestors": "independent starts that carry the estimate",
-    "force_evaluations": "force evaluations, counted per bead",
-    "seconds": "computing time in seconds",
-}
+from __future__ import annotations
 
-STAGE_LISTS = {
-    "planes": "position of each plane",
-    "stage_probabilities": "probability of reaching the next plane",
-    "stage_errors": "standard error of that probability",
-    "stage_trials": "trials started in each stage",
-    "stage_successes": "trials that reached the next plane",
-}
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
 
-COUNTS = ("force_evaluations", "stage_trials", "stage_successes")
-"""Those that are whole numbers."""
+
+@dataclass(frozen=True)
+class Field:
+    """One saved field of a `Record`."""
+
+    name: str
+    meaning: str
+    kind: Literal["number", "count", "text"] = "number"
+    dimension: str | None = None
+    """For a tuple of numbers or counts: the name of its dimension in a run's file."""
+    since: int = 1
+    """The first format version that holds it."""
+    formerly: Callable[[Mapping[str, Any]], Any] = lambda settings: None
+    """Its value in older files, from the run's settings. None means that it does not apply."""
+
+
+FIELDS = [
+    Field("rate", "escape rate"),
+    Field("rate_error", "standard error of the rate"),
+    Field("upper_bound", "95% upper limit on the rate, where nothing reached B"),
+    Field("kappa", "recrossing factor"),
+    Field("kappa_error", "standard error of the recrossing factor"),
+    Field("tst_rate", "exact transition state theory rate"),
+    Field("htst_rate", "harmonic transition state theory rate"),
+    Field("linear_fit_rate", "slope of the early escape curve"),
+    Field("linear_fit_error", "standard error of that slope"),
+    Field("barrier", "energy of the saddle above the left minimum"),
+    Field("free_energy_barrier", "free energy barrier along the centre of mass"),
+    Field("state_a", "upper edge of state A"),
+    Field("state_b", "lower edge of state B"),
+    Field("dt", "time step"),
+    Field("backward_probability", "share of successful trajectories that came from A"),
+    Field("backward_error", "standard error of that share"),
+    Field("effective_ancestors", "independent starts that carry the estimate"),
+    Field("force_evaluations", "force evaluations, counted per bead", "count"),
+    Field("seconds", "computing time in seconds"),
+    Field("planes", "position of each plane", dimension="plane"),
+    Field("stage_probabilities", "probability of reaching the next plane", dimension="stage"),
+    Field("stage_errors", "standard error of that probability", dimension="stage"),
+    Field("stage_trials", "trials started in each stage", "count", "stage"),
+    Field("stage_successes", "trials that reached the next plane", "count", "stage"),
+]
 
 
 def plain_text(text: Any) -> str:

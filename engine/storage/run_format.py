@@ -12,7 +12,7 @@ import xarray as xr
 
 from engine.core.curves import Curve, History
 from engine.core.errors import NoEstimate
-from engine.storage.outcome import COUNTS, NUMBERS, STAGE_LISTS, plain_text
+from engine.storage.outcome import FIELDS, Field, plain_text
 from engine.study.record import Record, Status
 from engine.study.settings import Settings
 from engine.systems.chain.model import Chain
@@ -22,13 +22,8 @@ _CURVE_ARRAYS = ("time", "value", "error")
 
 def to_dataset(result: Record) -> xr.Dataset:
     variables: dict[str, Any] = {}
-    for name, meaning in NUMBERS.items():
-        value = getattr(result, name)
-        variables[name] = ((), _array(name, value), {"long_name": meaning})
-    for name, meaning in STAGE_LISTS.items():
-        if values := getattr(result, name):
-            dimension = "plane" if name == "planes" else "stage"
-            variables[name] = (dimension, _array(name, values), {"long_name": meaning})
+    for field in FIELDS:
+        variables |= _variable(field, getattr(result, field.name))
     for entry in fields(History):
         variables[f"history_{entry.name}"] = ("history", getattr(result.history, entry.name))
     if result.curve is not None:
@@ -66,14 +61,10 @@ def from_dataset(dataset: xr.Dataset) -> Record:
     status = dataset.attrs["status"]
     if status not in get_args(Status) or settings.seed is None:
         raise ValueError("its status or seed is not valid")
-    outcome: dict[str, Any] = {name: _plain(name, _read(dataset, name).item()) for name in NUMBERS}
-    outcome["seconds"] = float(outcome["seconds"])
-    for name, meaning in STAGE_LISTS.items():
-        if name in dataset:
-            values = _read(dataset, name, "plane" if name == "planes" else "stage").tolist()
-            outcome[name] = tuple(_plain(name, value) for value in values)
-            if name == "planes" and None in outcome[name]:
-                raise ValueError(f"the {meaning} is missing")
+    # What does not apply keeps the default of its field.
+    outcome = {field.name: value for field in FIELDS if (value := _value(dataset, field)) is not None}
+    if None in outcome.get("planes", ()) or "seconds" not in outcome:
+        raise ValueError("the position of a plane or the computing time is missing")
     history = {entry.name: _read(dataset, f"history_{entry.name}", "history") for entry in fields(History)}
     return Record(
         settings=settings,
@@ -89,15 +80,40 @@ def from_dataset(dataset: xr.Dataset) -> Record:
     )
 
 
-def _array(name: str, values: Any) -> np.ndarray:
-    """None becomes NaN."""
-    return np.array(values, dtype=np.int64 if name in COUNTS else float)
+def with_former_values(dataset: xr.Dataset, added: list[Field]) -> xr.Dataset:
+    """An older file's ``dataset``, with the fields that its version lacked."""
+    settings = Settings.from_dict(json.loads(dataset.attrs["settings"])).to_dict()
+    for field in added:
+        dataset = dataset.drop_vars(field.name, errors="ignore")  # A user may have added one of that name.
+        dataset = dataset.assign(_variable(field, field.formerly(settings)))
+    return dataset
 
 
-def _plain(name: str, value: float) -> float | None:
-    if name in COUNTS:
+def _variable(field: Field, value: Any) -> dict[str, Any]:
+    """None becomes NaN or empty text, and an empty tuple is left out."""
+    if field.dimension and not value:
+        return {}
+    if field.kind == "text":
+        array = np.array(plain_text(value or ""), dtype=object)
+    else:
+        array = np.array(value or 0, np.int64) if field.kind == "count" else np.array(value, float)
+    return {field.name: (field.dimension or (), array, {"long_name": field.meaning})}
+
+
+def _value(dataset: xr.Dataset, field: Field) -> Any:
+    if field.kind == "text":
+        return plain_text(dataset.variables[field.name].values.item()) or None
+    if not field.dimension:
+        return _plain(field, _read(dataset, field.name).item())
+    if field.name not in dataset:
+        return None
+    return tuple(_plain(field, value) for value in _read(dataset, field.name, field.dimension).tolist())
+
+
+def _plain(field: Field, value: float) -> float | None:
+    if field.kind == "count":
         if not 0 <= value < 2**63:
-            raise ValueError(f"{name} is not a count")
+            raise ValueError(f"{field.name} is not a count")
         return int(value)
     return None if math.isnan(value) else float(value)
 

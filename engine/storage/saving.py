@@ -29,7 +29,7 @@ def to_bytes(study: Record | xr.Dataset) -> bytes:
 
 def read(source: PathLike | bytes) -> Record | xr.Dataset:
     """The run or the sweep in a file, given by its path or its bytes."""
-    from engine.storage import netcdf, run_format, sweep_format
+    from engine.storage import migrations, netcdf, run_format, sweep_format
 
     if isinstance(source, bytes | bytearray | memoryview):
         name, content = "The file", bytes(source)
@@ -38,6 +38,7 @@ def read(source: PathLike | bytes) -> Record | xr.Dataset:
         name, content = str(path), _read_bytes(path)
     dataset = netcdf.decode(content, name)
     try:
+        dataset = migrations.migrate(dataset, int(dataset.attrs["format_version"]))
         if dataset.attrs["content"] == "run":
             return run_format.from_dataset(dataset)
         table = sweep_format.from_dataset(dataset)

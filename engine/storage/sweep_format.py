@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.core.errors import InputError
 from engine.core.parameters import PARAMETERS
-from engine.storage.outcome import COUNTS, NUMBERS, STAGE_LISTS, plain_text
+from engine.storage.outcome import FIELDS, Field, plain_text
 from engine.study.grid import Grid, plain
 from engine.study.record import Record
 
@@ -22,24 +22,43 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 """A point's outcome: numbers, and texts in which lists are JSON. None and "" mean that there is none."""
 
-TEXTS = {
-    "status": "how the point ended, or pending",
-    "message": "that in words; the reason, if it failed",
-    "warnings": "caveats",
-    **STAGE_LISTS,
-    "version": "version of flatbarrier that computed the point",
-}
-PENDING: Row = (
-    dict.fromkeys(NUMBERS) | dict.fromkeys(TEXTS, "") | {"force_evaluations": 0, "status": "pending"}
+_VERDICT = (
+    Field("status", "how the point ended, or pending", "text"),
+    Field("message", "that in words; the reason, if it failed", "text"),
+    Field("warnings", "caveats", "text", "warning"),
 )
+_VERSION = Field("version", "version of flatbarrier that computed the point", "text")
 _STATUSES = ("pending", "converged", "budget", "bound", "failed")
 
 
+def _is_text(field: Field) -> bool:
+    return field.kind == "text" or field.dimension is not None
+
+
+def _cell(field: Field, value: Any) -> Any:
+    if not _is_text(field):
+        return (value or 0) if field.kind == "count" else value
+    if not value:
+        return ""
+    return plain_text(json.dumps(value, ensure_ascii=False) if field.dimension else value)
+
+
+def _columns() -> list[Field]:
+    """Later fields come last, so that a table's earlier columns keep their order."""
+    columns = [
+        *(field for field in FIELDS if not _is_text(field)),
+        *_VERDICT,
+        *filter(_is_text, FIELDS),
+        _VERSION,
+    ]
+    return sorted(columns, key=lambda field: field.since)
+
+
+PENDING: Row = {field.name: _cell(field, None) for field in _columns()} | {"status": "pending"}
+
+
 def result_row(result: Record) -> Row:
-    row = {name: getattr(result, name) for name in PENDING}
-    for name in ("warnings", *STAGE_LISTS):
-        row[name] = json.dumps(row[name], ensure_ascii=False) if row[name] else ""
-    return row | {name: plain_text(row[name]) for name in TEXTS}
+    return {field.name: _cell(field, getattr(result, field.name)) for field in _columns()}
 
 
 def failed_row(error: BaseException) -> Row:
@@ -67,10 +86,8 @@ class SweepTable:
 
         grid = self.grid
         variables = {}
-        for name, meaning in (NUMBERS | TEXTS).items():
-            kind = object if name in TEXTS else np.int64 if name in COUNTS else float
-            values = np.array([row[name] for row in self.rows], dtype=kind).reshape(grid.shape)
-            variables[_variable(name, grid)] = (tuple(grid.axes), values, {"long_name": meaning})
+        for field in _columns():
+            variables |= _variable(field, grid, [row[field.name] for row in self.rows])
         if "seed" not in grid.axes:
             # A loaded row has the seed that it was run with, whatever this release would derive.
             used = [row.get("seed", point["seed"]) for point, row in zip(grid.points, self.rows, strict=True)]
@@ -99,12 +116,14 @@ def from_dataset(dataset: xr.Dataset) -> SweepTable:
     if grid.needs_seed or None in grid.axes.get("seed", ()):
         raise ValueError("it has no seed")
     columns: dict[str, list[Any]] = {}
-    for name in PENDING if "seed" in grid.axes else (*PENDING, "seed"):
-        variable = dataset.variables[_variable(name, grid)].transpose(*grid.axes)
+    seed = [] if "seed" in grid.axes else [Field("seed", "", "count")]
+    for field in (*_columns(), *seed):
+        name = field.name
+        variable = dataset.variables[_variable_name(name, grid)].transpose(*grid.axes)
         if variable.shape != grid.shape:
             raise ValueError(f"{name} does not cover the sweep's points")
         cells = variable.values.ravel().tolist()
-        if name in TEXTS:
+        if _is_text(field):
             columns[name] = [plain_text(cell) for cell in cells]
         else:
             columns[name] = [None if math.isnan(cell) else cell for cell in cells]
@@ -114,6 +133,25 @@ def from_dataset(dataset: xr.Dataset) -> SweepTable:
     return SweepTable(grid, tuple(rows))
 
 
-def _variable(name: str, grid: Grid) -> str:
+def with_former_values(dataset: xr.Dataset, added: list[Field]) -> xr.Dataset:
+    """An older file's ``dataset``, with the fields that its version lacked."""
+    grid = Grid.build(None, saved_options(dataset))
+    statuses = dataset["status"].transpose(*grid.axes).values.ravel()
+    for field in added:
+        cells = [
+            _cell(field, None if status in ("pending", "failed") else field.formerly(point))
+            for point, status in zip(grid.points, statuses, strict=True)
+        ]
+        dataset = dataset.assign(_variable(field, grid, cells))
+    return dataset
+
+
+def _variable(field: Field, grid: Grid, cells: list[Any]) -> dict[str, Any]:
+    kind = object if _is_text(field) else np.int64 if field.kind == "count" else float
+    values = np.array(cells, dtype=kind).reshape(grid.shape)
+    return {_variable_name(field.name, grid): (tuple(grid.axes), values, {"long_name": field.meaning})}
+
+
+def _variable_name(name: str, grid: Grid) -> str:
     """A swept setting's own name is taken by its coordinate."""
     return f"{name}_used" if name in grid.axes else name

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.core.errors import InputError
-from engine.core.parameters import PARAMETERS
+from engine.core.parameters import PARAMETERS, default
 from engine.storage import sweep_format
 from engine.storage.files import is_occupied
 from engine.storage.saving import KEEP_OR_OVERWRITE
@@ -72,10 +72,15 @@ def check_replaceable(path: Path, table: SweepTable) -> None:
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             reader = csv.DictReader(io.StringIO(file.read(MAX_BYTES), newline=""))
-            theirs = {tuple(row[name] for name in names) for row in itertools.islice(reader, MAX_POINTS + 1)}
+            # An earlier release wrote no column for a setting that it lacked.
+            theirs = {
+                tuple(row.get(name, _cell(default(name))) for name in names)
+                for row in itertools.islice(reader, MAX_POINTS + 1)
+            }
         # A column that someone has added is their work, too.
-        replaceable = bool(theirs) and theirs <= ours and set(reader.fieldnames or ()) <= _COLUMNS
-    except (OSError, ValueError, KeyError, csv.Error):
+        columns = set(reader.fieldnames or ())
+        replaceable = bool(theirs) and theirs <= ours and _ALWAYS <= columns <= _COLUMNS
+    except (OSError, ValueError, csv.Error):
         replaceable = False
     if not replaceable:
         raise InputError(
@@ -83,6 +88,7 @@ def check_replaceable(path: Path, table: SweepTable) -> None:
         )
 
 
+_ALWAYS = {"rate", "status", "seed", "version"}
 _COLUMNS = {*PENDING, *PARAMETERS, "rate_unit"}
 
 

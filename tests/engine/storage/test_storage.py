@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 
 import engine
 from engine.storage import netcdf, run_format, saving
+from engine.storage.migrations import format_version
+from engine.storage.outcome import FIELDS
 from tests.engine.support import assert_identical, full_disk
 
 QUICK = {"beads": 4, "temperature": 0.7, "rel_error": 0.1, "seed": 3, "threads": 1}
@@ -54,7 +56,12 @@ def test_every_kind_of_result_comes_back_identical(kind, tmp_path):
 def test_every_field_is_saved(result):
     """Fails when Result gains a field that the file does not hold."""
     names = [field.name for field in dataclasses.fields(result)]
-    numbers = {name: 0.5 + i for i, name in enumerate(names) if getattr(result, name) is None}
+    blank = engine.Result(result.settings)
+    numbers = {}
+    for i, field in enumerate(FIELDS):
+        if getattr(result, field.name) == getattr(blank, field.name):
+            value = {"number": 0.5 + i, "count": i, "text": "κ"}[field.kind]
+            numbers[field.name] = (value, value) if field.dimension else value
     curve = engine.core.curves.Curve("kappa", np.arange(3.0), np.ones(3), np.zeros(3))
     checkpoint = {
         "a/b": np.array([2**64 - 1], np.uint64),
@@ -71,7 +78,6 @@ def test_every_field_is_saved(result):
         checkpoint=checkpoint,
         version="0.0.9",
     )
-    blank = engine.Result(result.settings)
     assert [name for name in names if getattr(filled, name) is getattr(blank, name)] == ["settings"]
     for each in (filled, blank):
         assert_identical(each, engine.load(saving.to_bytes(each)))
@@ -79,7 +85,7 @@ def test_every_field_is_saved(result):
 
 def test_xarray_alone_reads_the_file(result, content):
     file = xr.load_dataset(io.BytesIO(content))
-    assert (file.format, file.format_version, file.content) == ("flatbarrier", 1, "run")
+    assert (file.format, file.format_version, file.content) == ("flatbarrier", format_version(), "run")
     assert json.loads(file.settings)["seed"] == 3
     assert json.loads(file.versions)["numpy"] == np.__version__
     assert file.rate == result.rate
@@ -106,7 +112,7 @@ BAD_FILES = {
     "is not a saved flatbarrier": lambda content: b"x,V\n0,1\n",
     "not a saved flatbarrier run": lambda content: bytes(xr.Dataset({"a": 1}).to_netcdf(engine="h5netcdf")),
     "truncated": lambda content: content[: len(content) // 2],
-    "version 2.*Upgrade": lambda content: edited(content, lambda file: file.attrs.update(format_version=2)),
+    "version 99.*Upgrade": lambda content: edited(content, lambda file: file.attrs.update(format_version=99)),
     "'rate' is not as it was saved": lambda content: edited(content, set_rate),
     "'settings' is not as": lambda content: edited(content, lambda file: file.attrs.update(settings="{}")),
     "links to data elsewhere": lambda content: edited(content, add_link),
