@@ -1,0 +1,1 @@
+"""Surfaces V(x, y), and what follows from one without any dynamics."""
