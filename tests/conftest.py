@@ -1,4 +1,4 @@
-"""Repeatable examples for Hypothesis; real Chromium and real servers on loopback."""
+"""Relative comparisons; repeatable examples for Hypothesis; real Chromium and real servers on loopback."""
 
 import contextlib
 import os
@@ -14,6 +14,18 @@ from hypothesis.internal.conjecture import providers
 # Hypothesis mixes in constants from whichever modules are loaded, so even seeded examples would vary with the
 # order of the tests.
 providers._get_local_constants = providers.Constants
+
+_approx = pytest.approx
+
+
+def relative_approx(expected, rel=None, abs=None, nan_ok=False):
+    """`pytest.approx` without its default of ``abs=1e-12``, under which any two small rates are equal."""
+    if abs is None:
+        rel, abs = 1e-6 if rel is None else rel, 0
+    return _approx(expected, rel=rel, abs=abs, nan_ok=nan_ok)
+
+
+pytest.approx = relative_approx
 
 CHROMIUM_FLAGS = [
     "--disable-background-networking",
