@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.errors import InputError
-from engine.potentials.table import scatter
+from engine.potentials.noise import scatter
 from engine.potentials.wells import choose_wells
 
 _POSITION = re.compile(

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from engine.core.errors import InputError
+from engine.potentials.noise import as_smoothing, scatter, smooth
 from engine.potentials.spline import MIN_POINTS, Spline
 from engine.potentials.wells import as_hint, choose_wells
 
 MAX_POINTS = 20_000
 MIRRORED = "The escape is towards smaller x, so the potential is mirrored: positions are reported as -x."
-_MAX_PIECES = 400
 
 
 class Table(Spline):
@@ -32,15 +32,14 @@ class Table(Spline):
     ) -> None:
         x, v, dropped = clean_points(x, energy)
         self._name, self._given, self._given_notes = name, (x, v), notes + dropped
-        self._smoothing, self._hint = _as_smoothing(smoothing), as_hint(wells)
+        self._smoothing, self._hint = as_smoothing(smoothing), as_hint(wells)
         hint, notes = self._hint, self._given_notes
         if hint and hint[0] > hint[1]:
             x, v, hint, notes = -x[::-1], v[::-1], (-hint[0], -hint[1]), (*notes, MIRRORED)
         self._points = x, v
         noise = scatter(x, v)
-        self._width = None
-        if self._smoothing:
-            x, v, self._width = _smooth(x, v, self._smoothing)
+        x, v, self._width = smooth(x, v, self._smoothing)
+        if self._width:
             noise *= min(1, math.sqrt(np.ptp(x) / self._width / len(self._points[0])))
         choice = choose_wells(x, v, hint, 7 * noise, table=True)
         if choice.left == 0 or choice.right == len(x) - 1:
@@ -158,60 +157,3 @@ def _as_array(values: Any, name: str) -> np.ndarray:
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"A table's {name} must be a flat list of numbers.")
-
-
-def scatter(x: np.ndarray, v: np.ndarray) -> float:
-    """The standard deviation of the noise, from sixth differences, which hardly see a smooth curve."""
-    if len(x) < 30:
-        return 0.0
-    windows = np.lib.stride_tricks.sliding_window_view(x, 7)
-    windows = (windows - windows[:, :1]) / np.ptp(windows, axis=1, keepdims=True)
-    weights = 1 / (windows[:, :, None] - windows[:, None, :] + np.eye(7)).prod(axis=2)
-    differences = (weights * np.lib.stride_tricks.sliding_window_view(v, 7)).sum(axis=1)
-    return float(np.median(np.abs(differences) / np.linalg.norm(weights, axis=1)) / 0.6745)
-
-
-def _as_smoothing(smoothing: Any) -> float | str | None:
-    if smoothing is None or (isinstance(smoothing, str) and smoothing == "auto"):
-        return smoothing
-    try:
-        if not isinstance(smoothing, bool) and 0 <= (width := float(smoothing)) < math.inf:
-            return width or None
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise InputError(f"smoothing must be auto, or a width in x of 0 or more; got {str(smoothing)[:40]!r}.")
-
-
-def _smooth(x: np.ndarray, v: np.ndarray, smoothing: float | str) -> tuple[np.ndarray, np.ndarray, float]:
-    """Points on a least-squares cubic spline, and the width of its pieces."""
-    from scipy.interpolate import make_lsq_spline
-
-    span = float(np.ptp(x))
-
-    def fit(pieces: int) -> tuple[Any, np.ndarray]:
-        # Knots sit on points, two or more apart, so that every piece has data.
-        indices = [0]
-        for index in np.searchsorted(x, x[0] + span * (np.arange(1, pieces) / pieces - 1e-9)):
-            if indices[-1] + 2 <= index < len(x) - 3:
-                indices.append(index)
-        knots = x[[*indices, -1]]
-        return make_lsq_spline(x, v, np.pad(knots, 3, mode="edge")), knots
-
-    def schwarz_criterion(pieces: int) -> float:
-        spline, knots = fit(pieces)
-        misfit = np.mean(np.square(spline(x) - v)) + 1e-300
-        return len(x) * math.log(misfit) + len(knots) * math.log(len(x))
-
-    if isinstance(smoothing, str):
-        most = min(max(len(x) // 3, 4), _MAX_PIECES)
-        pieces = min(sorted({round(count) for count in np.geomspace(4, most, 24)}), key=schwarz_criterion)
-    elif smoothing > span / 3:
-        raise InputError(
-            f"smoothing = {smoothing:g} would flatten a table that is {span:.3g} wide: choose a width in x "
-            f"up to {span / 3:.3g}, or auto."
-        )
-    else:
-        pieces = round(min(span / smoothing, _MAX_PIECES))
-    spline, knots = fit(pieces)
-    nodes = np.interp(np.arange(8 * len(knots) - 7) / 8, np.arange(len(knots)), knots)
-    return nodes, spline(nodes), span / (len(knots) - 1)
