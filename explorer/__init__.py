@@ -9,12 +9,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from explorer.charts.holoviews import plot
+    from explorer.plotting import plot
     from explorer.shell import Explorer
 
 __all__ = ["Explorer", "plot"]
 
-_HOMES = {"Explorer": "explorer.shell", "plot": "explorer.charts.holoviews"}
+_HOMES = {"Explorer": "explorer.shell", "plot": "explorer.plotting"}
 
 
 def __getattr__(name: str) -> Any:

@@ -14,9 +14,10 @@ from engine.storage.files import writable_path, write_atomically
 from explorer.frame import Frame
 from explorer.lessons import find_lesson
 from explorer.live.host import private_host
-from explorer.live.state import State, preset
+from explorer.live.session import Session
 from explorer.notebook import inline_styles
 from explorer.page import Page
+from explorer.systems import open_system, systems
 
 _SEED = 1
 # Panel's own template fetches its icons from a CDN.
@@ -28,21 +29,19 @@ _TEMPLATE = """<!DOCTYPE html>
 
 def export_lesson(name: str, path: str | Path) -> Path:
     """Run the lesson and write its page to ``path``, with every script, style and font inside."""
-    lesson, target, host = find_lesson(name), writable_path(path), private_host()
-    state = State(host, preset(host, lesson).replace(seed=_SEED))
+    lesson, target, session = find_lesson(name), writable_path(path), Session(private_host())
+    seeded = "seed" in systems()[lesson.system].state.names
     try:
-        state.param.update(lesson=lesson, tab=lesson.tab)
-        state.start(state.settings)
-        state.start_studies()
+        state = open_system(session, lesson.system, lesson, {"seed": _SEED} if seeded else {})
         state.wait()
     finally:
-        state.close()
+        session.close()
     if state.notice:
         raise InputError(f"The lesson {name} did not run. {state.notice}")
     pn.extension("katex")
     page = io.StringIO()
     document = Document()
-    document.add_root(root := Frame(state, [Page(state, live=False)]).get_root(document))
+    document.add_root(root := Frame(session, [Page(session, live=False)]).get_root(document))
     inline_styles(root)
     pn.io.save.save(
         document, page, title=f"flatbarrier: {lesson.title}", resources=INLINE, template=_TEMPLATE

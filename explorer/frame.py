@@ -9,36 +9,36 @@ import panel as pn
 from bokeh.models import CustomJS, Spacer
 
 from explorer import theme
-from explorer.live.state import State
+from explorer.live.session import Session
 from explorer.notebook import when_cell_runs_again
 from explorer.views.base import View
 
 
 class Frame(pn.Column):
-    """Carries the palette, and lets go of the state when it is removed. Work that nobody sees then waits."""
+    """Carries the palette, and lets go of the session when it is removed. Work that nobody sees then waits."""
 
-    def __init__(self, state: State, views: list[View], classes: str = "", **options: Any) -> None:
+    def __init__(self, session: Session, views: list[View], classes: str = "", **options: Any) -> None:
         signal = Spacer(visible=False)
         signal.js_on_change("tags", CustomJS(code=theme.asset("repaint.js")))
         super().__init__(*views, signal, margin=0, stylesheets=[theme.palette()], **options)
 
         def follow_theme(*_: Any) -> None:
-            self.css_classes = [*classes.split(), state.theme]
-            signal.tags = [state.theme]
+            self.css_classes = [*classes.split(), session.theme]
+            signal.tags = [session.theme]
             pn.io.push_notebook(self)
 
         def release() -> None:
             for view in views:
                 view.detach()
-            state.param.unwatch(watcher)
-            state.displays -= 1
-            state.set_away(not state.displays)
+            session.param.unwatch(watcher)
+            session.displays -= 1
+            session.set_away(not session.displays)
 
         follow_theme()
-        watcher = state.param.watch(follow_theme, "theme")
+        watcher = session.param.watch(follow_theme, "theme")
         self._release: Callable[[], None] | None = release
-        state.displays += 1
-        state.set_away(state.served)
+        session.displays += 1
+        session.set_away(session.served)
         when_cell_runs_again(self._remove)
 
     def _remove(self) -> None:

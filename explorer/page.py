@@ -1,4 +1,4 @@
-"""The whole page: a bar, the controls, the rate, and one tab of views at a time."""
+"""The whole page: a bar, the choice of system, and that system's controls, rate and tabs."""
 
 from __future__ import annotations
 
@@ -6,14 +6,13 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-from bokeh import models
 
-from explorer import theme
+from explorer.address import Address
 from explorer.lessons import LESSONS
-from explorer.live import link
-from explorer.live.state import State
-from explorer.views import TABS, VIEWS, Controls, Headline, LessonView
+from explorer.live.session import Session
+from explorer.systems import open_system, systems
 from explorer.views.base import View
+from explorer.views.lesson import LessonView
 from explorer.views.notices import Notices
 from explorer.views.parts import Text, box, set_hidden, widget
 
@@ -24,86 +23,104 @@ _BRAND = (
 
 
 class Page(View):
-    shows = ("tab", "lesson", "theme")
+    """Its state is the `Session`. A system's part is made when that system is first chosen."""
+
+    shows = ("system", "theme")
 
     def build(self) -> Any:
-        state = self.state
-        self._tabs: dict[str, tuple[Any, list[View]]] = {}
-        self._main = box("main", self.part(LessonView), self.part(Headline), self.part(Notices))
-        brand = Text(_BRAND, "centred brand", width=230)
+        session = self.state
+        self._bodies: dict[str, SystemPage] = {}
+        self._bar = box("bar", Text(_BRAND, "centred brand", width=230), row=True)
         if not self.live:
-            return self._still(brand)
-        names = {name.capitalize(): name for name in TABS}
-        self._tab = widget(pn.widgets.RadioButtonGroup, "tabs", options=names, sizing_mode=None)
-        self.on(self._tab, lambda tab: state.param.update(tab=tab))
-        titles = {"Choose a lesson…": ""} | {
+            return box("page still", self._bar)
+        titles = {system.title: name for name, system in systems().items()}
+        self._system = widget(pn.widgets.RadioButtonGroup, "segments", options=titles)
+        self.on(self._system, partial(open_system, session))
+        lessons = {"Choose a lesson…": ""} | {
             f"{n}. {lesson.title}": lesson.name for n, lesson in enumerate(LESSONS.values(), 1)
         }
         menu = partial(widget, pn.widgets.Select, "centred labelled-beside")
-        help = "A preset with a short text and a question. The first entry restores the defaults."
-        self._lesson = menu(label="Lesson", options=titles, width=250, description=help)
-        self.on(self._lesson, lambda name: state.teach(LESSONS.get(name)))
-        looks = {name.capitalize(): name for name in State.param.theme.objects}
-        self._theme = menu(
-            label="Theme", options=looks, width=136, description="Light, dark, or as your system is."
+        help = "A short course, in order. The first entry goes back to the first screen."
+        self._lesson = self.on(
+            menu(label="Lesson", options=lessons, width=250, description=help), self._teach
         )
-        self.on(self._theme, lambda look: state.param.update(theme=look))
-        bar = box("bar", brand, self._tab, self._lesson, self._theme, row=True)
-        if state.served:
-            bar.append(self.part(Browser))
-        return box("page", bar, self.part(Controls), self._main)
+        looks = {name.capitalize(): name for name in Session.param.theme.objects}
+        help = "Light, dark, or as your system is."
+        self._theme = menu(label="Theme", options=looks, width=136, description=help)
+        self.on(self._theme, lambda look: session.param.update(theme=look))
+        self._bar.extend([self._lesson, self._theme])
+        self._address = self.part(Address) if session.served else None
+        self._bar.extend([self._address] if self._address else [])
+        self._side = box("side", self._system)
+        return box("page", self._bar, self._side)
 
     def refresh(self, changed: set[str]) -> None:
-        state = self.state
+        session = self.state
+        if session.system not in self._bodies:
+            body = self._bodies[session.system] = self.part(SystemPage, session.state)
+            self._bar.insert(1, body.tabs)
+            self.panel.append(body)
+            if self.live:
+                self._side.append(body.controls)
+                self.watch(session.state, "settings", "tab", "lesson", "dna")
+        if "system" in changed:
+            for name, body in self._bodies.items():
+                body.set_shown(name == session.system)
         if self.live:
-            self._tab.value, self._theme.value = state.tab, state.theme
-            self._lesson.value = state.lesson.name if state.lesson else ""
-        # A tab is made on first sight, because every plot slows the page's first load.
-        if state.tab not in self._tabs:
-            self._add_tab(state.tab)
-        for name, (tiles, views) in self._tabs.items():
-            set_hidden(tiles, name != state.tab)
-            for view in views:
-                view.set_awake(name == state.tab)
+            lesson = session.state.lesson
+            self._system.value, self._theme.value = session.system, session.theme
+            self._lesson.value = lesson.name if lesson else ""
+            if self._address:
+                self._address.refresh(changed)
 
-    def _add_tab(self, name: str) -> Any:
-        views = [self.part(VIEWS[view]) for view in TABS[name]]
-        tiles = box(f"tiles {name if name in ('run', 'save') else 'tab'}", *views)
-        self._tabs[name] = tiles, views
-        self._main.append(tiles)
-        return tiles
-
-    def _still(self, brand: Any) -> Any:
-        """An exported page has the tabs that there is data for, and switches between them by itself."""
-        tiles = {name: self._add_tab(name) for name in dict.fromkeys((self.state.tab, "run", "mechanism"))}
-        menu = widget(
-            pn.widgets.RadioButtonGroup, "tabs", options=[*map(str.capitalize, tiles)], sizing_mode=None
-        )
-        for index, tab in enumerate(tiles.values()):
-            show = f"tab.css_classes = [...tab.css_classes.slice(0, 2), source.active == {index} ? 'shown' : 'hidden']"
-            menu.jscallback(args={"tab": tab}, value=show)
-        return box("page still", box("bar", brand, menu, row=True), self._main)
+    def _teach(self, name: str) -> None:
+        if name:
+            open_system(self.state, LESSONS[name].system, LESSONS[name])
+        else:
+            self.state.state.teach(None)
 
 
-class Browser(View):
-    """Keeps the address bar up to date, and listens for keys. A notebook has its own use for both."""
+class SystemPage(View):
+    """One system's share of the page: its main area, and the ``tabs`` and ``controls`` that go elsewhere."""
 
-    shows = ("settings", "tab", "lesson", "dna", "theme")
+    shows = ("tab",)
 
     def build(self) -> Any:
         state = self.state
-        actions = {"r": state.run, "p": state.pause, "s": state.step}
-        self._address, keys = models.Spacer(name="address"), models.Spacer(name="keys")
-        # Replacing the entry keeps the Back button for leaving the page.
-        rewrite = models.CustomJS(
-            args={"address": self._address}, code="history.replaceState(null, '', address.tags[0])"
-        )
-        self._address.js_on_change("tags", rewrite)
-        listen = models.CustomJS(args={"pressed": keys, "keys": list(actions)}, code=theme.asset("keys.js"))
-        if document := pn.state.curdoc:
-            document.js_on_event("document_ready", rewrite, listen)
-        keys.on_change("tags", lambda attribute, old, new: self.act(actions.get(str(new[0]), lambda: None)))
-        return pn.pane.Bokeh(models.Row(children=[self._address, keys], visible=False))
+        self._system = system = systems()[state.session.system]
+        self._tiles: dict[str, tuple[Any, list[View]]] = {}
+        self._main = box("main", self.part(LessonView), self.part(system.views["rate"]), self.part(Notices))
+        names = system.tabs if self.live else dict.fromkeys((state.tab, *system.exported_tabs))
+        options = {name.capitalize(): name for name in names}
+        self.tabs = widget(pn.widgets.RadioButtonGroup, "tabs", options=options, sizing_mode=None)
+        if self.live:
+            self.on(self.tabs, lambda tab: state.param.update(tab=tab))
+            self.controls = self.part(system.views["controls"]).panel
+            return self._main
+        # An exported page has the tabs that there is data for, and switches between them by itself.
+        for index, name in enumerate(names):
+            show = f"tab.css_classes = [...tab.css_classes.slice(0, 2), source.active == {index} ? 'shown' : 'hidden']"
+            self.tabs.jscallback(args={"tab": self._add_tab(name)}, value=show)
+        return self._main
 
     def refresh(self, changed: set[str]) -> None:
-        self._address.tags = [link.query_of(self.state)]
+        self.tabs.value = tab = self.state.tab
+        # A tab is made on first sight, because every plot slows the page's first load.
+        if tab not in self._tiles:
+            self._add_tab(tab)
+        for name, (tiles, views) in self._tiles.items():
+            set_hidden(tiles, name != tab)
+            for view in views:
+                view.set_awake(name == tab)
+
+    def set_shown(self, shown: bool) -> None:
+        for part in (self._main, self.tabs, *([self.controls] if self.live else [])):
+            set_hidden(part, not shown)
+        self.set_awake(shown)
+
+    def _add_tab(self, name: str) -> Any:
+        views = [self.part(self._system.views[view]) for view in self._system.tabs[name]]
+        tiles = box(f"tiles {name if name in ('run', 'save') else 'tab'}", *views)
+        self._tiles[name] = tiles, views
+        self._main.append(tiles)
+        return tiles

@@ -18,16 +18,14 @@ from tornado.websocket import WebSocketClosedError
 import engine
 from engine import InputError
 from engine.kernels.compiler import must_compile
-from explorer.charts import landscapes
 from explorer.charts.sketch import sketch
 from explorer.frame import Frame
-from explorer.live import link, work
 from explorer.live.host import Host, public_host
-from explorer.live.state import State, preset
 from explorer.live.tuning import tune_process
+from explorer.opening import session_from
 from explorer.page import Page
+from explorer.systems import systems
 from explorer.theme import asset
-from explorer.views import TABS
 
 TITLE = "flatbarrier"
 _COMPILE_AFTER = 3.0
@@ -40,15 +38,14 @@ def open_tab(host: Host | None = None) -> Any:
     pn.extension("katex")
     document: Any = pn.state.curdoc
     query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
-    state = link.state_from(query, host or public_host(), document, TABS)
-    pn.state.on_session_destroyed(lambda session: state.close())
-    frame = Frame(state, [Page(state)])
-    state.poll()  # A landscape that is known already is in the page as it opens.
-    units, landscape = state.units, state.landscape
-    drawing = landscapes.profile(landscape, units) if landscape else landscapes.well(state.settings, units)
+    session = session_from(query, host or public_host(), document)
+    pn.state.on_session_destroyed(lambda _: session.close())
+    frame = Frame(session, [Page(session)])
+    session.poll()  # A landscape that is known already is in the page as it opens.
     if document:
+        preview = systems()[session.system].preview
         document.template = asset("loading.html")
-        document.template_variables["sketch"] = sketch(drawing)
+        document.template_variables["sketch"] = sketch(preview(session.state)) if preview else ""
     return frame
 
 
@@ -129,9 +126,11 @@ def _unless_tab_closed(loop: Any, context: dict[str, Any]) -> None:
 
 def _warm_up(host: Host) -> None:
     """Do now what the first tab would otherwise wait for."""
-    settings = preset(host)
-    list(work.landscape(settings, threading.Event()))
-    Page(State(host, settings)).panel.get_root()
+    session = session_from({}, host)
+    settings = session.state.settings
+    Page(session).panel.get_root()
+    session.close()
+    engine.free_energy(settings)
     load_kernels = threading.Timer(_COMPILE_AFTER, partial(engine.rate, settings, rel_error=0.5, threads=1))
     load_kernels.daemon = True
     if must_compile():

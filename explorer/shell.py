@@ -6,16 +6,17 @@ from typing import Any
 
 from panel.viewable import Viewable, Viewer
 
-from engine import PARAMETERS, Chain, InputError, Result, Settings
-from engine.study.settings import as_settings
+from engine import PARAMETERS, InputError
 from explorer.frame import Frame
-from explorer.lessons import find_lesson
-from explorer.live.changes import changed, departures, value_of
+from explorer.lessons import DEFAULT_SYSTEM, find_lesson
 from explorer.live.host import private_host
-from explorer.live.state import State, new_seed, preset
+from explorer.live.session import Session
+from explorer.live.state import State
 from explorer.notebook import load_panel
 from explorer.page import Page
-from explorer.views import VIEWS
+from explorer.systems import find_system, implied_system, open_system, systems
+from explorer.views.base import View
+from explorer.views.lesson import LessonView
 from explorer.views.notices import Notices
 from explorer.views.parts import box
 
@@ -23,85 +24,137 @@ from explorer.views.parts import box
 class Explorer(Viewer):
     """The dashboard. It starts running at once, and displays itself in a notebook.
 
-    It takes the arguments of `engine.rate`, and ``lesson``, the name of a preset to start from. Every setting
-    is also an attribute: ``explorer.beads = 64`` moves the slider and starts a new run, and a value that is
-    not allowed raises `engine.InputError` and changes nothing.
+    Every setting is also an attribute: ``app.beads = 64`` moves the slider and starts a new run, and a value
+    that is not allowed raises `InputError` and changes nothing.
+
+    Args:
+        system: What `rate` takes first, such as a `Chain` or `Settings`, or the name of a system to open:
+            ``"chain"``, ``"profile"`` or ``"surface"``.
+        lesson: The name of a lesson to start from. Whatever else is given overrides its settings.
+        **settings: The settings of `rate`. One named after a system, such as ``surface``, opens that system.
+
+    Example:
+        >>> import flatbarrier as fb
+        >>> app = fb.Explorer(beads=4, method="tst")
+        >>> app.beads = 8
+        >>> round(app.wait().tst_rate, 4)
+        0.0041
+        >>> app.close()
     """
 
-    def __init__(
-        self, system: Chain | Settings | None = None, *, lesson: str | None = None, **settings: Any
-    ) -> None:
+    def __init__(self, system: Any = None, *, lesson: str | None = None, **settings: Any) -> None:
         super().__init__()
-        host, chosen = private_host(), None if lesson is None else find_lesson(lesson)
-        given = departures(as_settings(system, {})) if system is not None else {}
-        given |= {"rel_error": system.rel_error} if isinstance(system, Settings) else {}
-        start = changed(preset(host, chosen), given | settings)
-        start = start if start.seed is not None else start.replace(seed=new_seed())
+        chosen = None if lesson is None else find_lesson(lesson)
+        named, given = _read_first_argument(system)
+        name = named or implied_system([key for key in settings if settings[key] is not None], chosen)
+        if chosen and chosen.system != name:
+            raise InputError(f"The lesson {lesson} is about the {chosen.system}, not the {name}.")
         load_panel()
-        self._state = state = State(host, start)
-        state.param.update(lesson=chosen, tab=chosen.tab if chosen else "run")
-        state.start(start)
-        state.start_studies()
+        self._session = Session(private_host())
+        open_system(self._session, name, chosen, systems()[name].state.completed(chosen, given | settings))
 
     @property
-    def settings(self) -> Settings:
-        self._state.poll()
+    def system(self) -> str:
+        """The name of the system on show. Setting it shows another."""
+        return self._session.system
+
+    @system.setter
+    def system(self, name: str) -> None:
+        find_system(name)
+        open_system(self._session, name)
+
+    @property
+    def settings(self) -> Any:
         return self._state.settings
 
     @property
-    def result(self) -> Result | None:
+    def result(self) -> Any:
         """The run's latest snapshot. ``None`` before its first, and after Reset."""
-        self._state.poll()
         return self._state.result
 
     def update(self, **settings: Any) -> None:
         """Change several settings at once, and start a new run."""
-        self._state.change(**settings)
+        named = [key for key in settings if key in systems() and settings[key] is not None]
+        if named and named[0] != self.system:
+            open_system(self._session, named[0], None, settings)
+        else:
+            self._state.change(**settings)
         self._state.notice = ""
 
-    def wait(self, timeout: float | None = None) -> Result | None:
+    def wait(self, timeout: float | None = None) -> Any:
         """Block until the work has ended or is paused, and return the result."""
         self._state.wait(timeout)
         return self.result
 
     def view(self, name: str) -> Viewer:
         """One view, to display on its own. It shares this explorer's settings and run."""
-        if name not in VIEWS:
-            raise InputError(f"There is no view called {name!r}: choose from {', '.join(VIEWS)}.")
-        return _Alone(self._state, name)
+        views: dict[str, type[View]] = {**systems()[self.system].views, "lesson": LessonView}
+        if not isinstance(name, str) or name not in views:
+            raise InputError(f"There is no view called {name!r}: choose from {', '.join(views)}.")
+        return _Alone(self._state, views[name])
 
     def close(self) -> None:
         """Stop all work. The last result stays."""
-        self._state.poll()
-        self._state.close()
+        self._session.poll()
+        self._session.close()
+
+    @property
+    def _state(self) -> State:
+        self._session.poll()
+        return self._session.state
 
     def __panel__(self) -> Viewable:
         # Bokeh's models belong to one document, so each display gets views of its own.
-        return Frame(self._state, [Page(self._state)], "embedded", styles={"--page-height": "720px"})
+        return Frame(self._session, [Page(self._session)], "embedded", styles={"--page-height": "720px"})
 
     def __repr__(self) -> str:
-        return f"Explorer({', '.join(f'{name}={value!r}' for name, value in departures(self._state.settings).items())})"
+        state = self._session.state
+        arguments = [repr(self.system)] * (self.system != DEFAULT_SYSTEM)
+        arguments += [f"lesson={state.lesson.name!r}"] if state.lesson else []
+        return f"Explorer({', '.join([*arguments, *(f'{name}={state.value(name)!r}' for name in state.link())])})"
+
+
+def _read_first_argument(source: Any) -> tuple[str | None, dict[str, Any]]:
+    """The system that it names, and the settings that it stands for."""
+    if source is None:
+        return None, {}
+    if isinstance(source, str):
+        find_system(source)
+        return source, {}
+    # The default system comes last, because it takes any Settings.
+    for name in sorted(systems(), key=DEFAULT_SYSTEM.__eq__):
+        if (given := systems()[name].settings_of(source)) is not None:
+            return name, dict(given)
+    raise InputError(
+        f"The first argument must be a Chain, Settings or one of {', '.join(map(repr, systems()))}; "
+        f"got {type(source).__name__}."
+    )
 
 
 def _setting(name: str) -> property:
+    def read(explorer: Explorer) -> Any:
+        if name not in (*explorer._state.names, "threads"):
+            raise AttributeError(f"The {explorer.system} has no setting called {name}.")
+        return explorer._state.value(name)
+
     def write(explorer: Explorer, value: Any) -> None:
         explorer.update(**{name: value})
 
-    return property(lambda explorer: value_of(explorer.settings, name), write, doc=PARAMETERS[name].help)
+    return property(read, write, doc=PARAMETERS[name].help if name in PARAMETERS else None)
 
 
-for _name in PARAMETERS:
+for _name in {"threads", *(name for system in systems().values() for name in system.state.names)}:
     setattr(Explorer, _name, _setting(_name))
 
 
 class _Alone(Viewer):
-    def __init__(self, state: State, name: str) -> None:
+    def __init__(self, state: State, kind: type[View]) -> None:
         super().__init__()
-        self._state, self._kind = state, VIEWS[name]
+        self._state, self._kind = state, kind
 
     def __panel__(self) -> Viewable:
         state = self._state
         notices, view = Notices(state), self._kind(state)
-        frame = Frame(state, [notices, view], "embedded alone")
+        frame = Frame(state.session, [notices, view], "embedded alone")
         frame[1] = box("lone", view, styles={"--lone-height": f"{view.height}px" if view.height else "auto"})
         return frame

@@ -1,4 +1,4 @@
-"""Lessons: each TOML file in this folder is one. docs/explorer.md says how to write another."""
+"""Lessons: each TOML file in this folder is one. docs/contributing/explorer.md says how to write another."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ from engine import InputError
 
 __all__ = ["LESSONS", "Lesson"]
 
+DEFAULT_SYSTEM = "chain"
+
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
@@ -20,15 +22,26 @@ class Lesson:
 
     name: str
     order: int
+    """Its place in the course. The files count in tens, so that another fits between."""
+    system: str
     title: str
+    goal: str
+    """What a student can do afterwards."""
     text: str
     formula: str
-    question: str
+    prediction: str
+    """A question about a change that has not been made yet."""
+    choices: Sequence[str]
+    correct: str
+    """The one of ``choices`` that is right."""
+    task: str
+    """What to do on the page to find out."""
     answer: str
     figures: Mapping[str, Mapping[str, Any]]
     """The numbers in the answer, each with how the engine gives it. The tests hold them to that."""
     settings: Mapping[str, Any] = field(default_factory=dict)
-    tab: str = "run"
+    tab: str = ""
+    """The tab to open on, if not the system's first."""
     race: Sequence[str] = ()
     sweep: Sequence[str] = ()
     """A setting's name, and the text of its values."""
@@ -57,7 +70,7 @@ def _read_all() -> Mapping[str, Lesson]:
 LESSONS = _read_all()
 
 
-def find_lesson(name: str) -> Lesson:
-    if name not in LESSONS:
+def find_lesson(name: Any) -> Lesson:
+    if not isinstance(name, str) or name not in LESSONS:
         raise InputError(f"There is no lesson called {name!r}: choose from {', '.join(LESSONS)}.")
     return LESSONS[name]

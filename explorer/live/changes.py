@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from engine import PARAMETERS, Settings
@@ -16,7 +17,12 @@ def page_default(name: str) -> Any:
 
 
 def changed(settings: Settings, changes: dict[str, Any]) -> Settings:
-    """``settings`` with ``changes``, and with whatever they contradict or outdate put back to its default."""
+    """``settings`` with ``changes`` and their `consequences`."""
+    return settings.replace(**consequences(settings, changes) | changes)
+
+
+def consequences(settings: Settings, changes: dict[str, Any]) -> dict[str, Any]:
+    """What ``changes`` carry along: whatever they contradict or outdate goes back to its default."""
     changes = {
         name: PARAMETERS[name].check(value) if name in PARAMETERS else value
         for name, value in changes.items()
@@ -40,7 +46,14 @@ def changed(settings: Settings, changes: dict[str, Any]) -> Settings:
         outdated += ["temperature", "length_unit", "dt"]
         if changes["energy_unit"]:
             implied["temperature"] = ROOM_TEMPERATURE
-    return settings.replace(**{name: page_default(name) for name in outdated} | implied | changes)
+    return {name: page_default(name) for name in outdated} | implied
+
+
+def given_by(settings: Settings, names: Iterable[str]) -> dict[str, Any]:
+    """The values of ``names``, at their defaults or not, without those that another one stands in for."""
+    replaced = {"omega2", "a02"} if settings.chain.potential is not None else set()
+    replaced |= {"friction"} if settings.diffusion else set()
+    return {name: value_of(settings, name) for name in names if name not in replaced}
 
 
 def departures(settings: Settings) -> dict[str, Any]:

@@ -6,13 +6,10 @@ import asyncio
 import contextlib
 import time
 import weakref
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import panel as pn
 from bokeh.document import Document
-
-if TYPE_CHECKING:
-    from explorer.live.state import State
 
 SHORTEST_PERIOD = 0.12
 REFRESH_SHARE = 0.25
@@ -39,11 +36,19 @@ class Timetable:
 _timetable = Timetable()
 
 
+class Listener(Protocol):
+    closed: bool
+
+    def poll(self) -> None: ...
+
+    def set_away(self, away: bool) -> None: ...
+
+
 class Heartbeat:
     """Beats only after news, so an idle or forgotten page costs nothing and is not kept alive."""
 
-    def __init__(self, state: State, document: Document | None) -> None:
-        self._state = weakref.ref(state)
+    def __init__(self, listener: Listener, document: Document | None) -> None:
+        self._listener = weakref.ref(listener)
         self._document = None if document is None else weakref.ref(document)
         self._booked = False
         self._loaded = False
@@ -67,8 +72,8 @@ class Heartbeat:
         asyncio.get_running_loop().call_later(_timetable.book(time.monotonic()), self._beat)
 
     def _beat(self) -> None:
-        state = self._state()
-        if state is None or state.closed:
+        listener = self._listener()
+        if listener is None or listener.closed:
             return
         if self._document is None:
             self._refresh()
@@ -78,7 +83,7 @@ class Heartbeat:
         # Changes made while the page loads would be lost. And Bokeh reports a closed tab half a minute
         # late, in case it reconnects.
         connected = bool(self._loaded and session and session.connection_count)
-        state.set_away(not connected)
+        listener.set_away(not connected)
         if document and connected:
             document.add_next_tick_callback(self._refresh)
         else:
@@ -86,7 +91,7 @@ class Heartbeat:
 
     def _refresh(self) -> None:
         self._booked = False
-        if state := self._state():
+        if listener := self._listener():
             start = time.thread_time()
-            state.poll()
+            listener.poll()
             _timetable.record(time.thread_time() - start)

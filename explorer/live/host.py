@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import secrets
 from functools import cache
 
 from engine import PARAMETERS, InputError, Settings
@@ -10,6 +11,10 @@ from explorer.live.pool import Pool
 
 MAX_BEADS = 256
 MAX_SECONDS = 60.0
+
+
+def new_seed() -> int:
+    return secrets.randbelow(1_000_000)
 
 
 class Host:

@@ -4,59 +4,26 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Generator, Mapping, Sequence
-from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass, field, fields, replace
-from functools import partial
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 import engine
-from engine import Chain, InputError, Result, Settings
-from engine.core.cache import SharedCache
-from engine.core.errors import Interrupted, NoEstimate
-from engine.systems.chain.free_energy import FreeEnergy
+from engine import Result, Settings
+from engine.core.errors import Interrupted
 from explorer.live.pool import Rest
 
 if TYPE_CHECKING:
     from engine.running.replay import StageReplay
-    from engine.systems.chain.paths.harmonic import HarmonicRate
-    from engine.systems.chain.paths.path import Path
 
 WATCHING_SECONDS = 3.0
 """A run that could end sooner is spread over this long, so that one can see it converge."""
 SIDE_SECONDS = 10.0
 """For the work that illustrates a run: its replay, and the other κ."""
 RACE_SECONDS = 20.0
-SPECTRUM_MODES = 6
 
-PHYSICS = {
-    *(entry.name for entry in fields(Chain)),
-    "temperature",
-    "state_a",
-    "state_b",
-    "energy_unit",
-    "length_unit",
-}
-"""The settings on which a `Landscape` depends."""
-
-_PATHS: SharedCache[tuple[Path, np.ndarray]] = SharedCache(64)
 _COMPANIONS = {"tst+ffdc": "htst+ffdc", "htst+ffdc": "tst+ffdc"}
-
-
-@dataclass(frozen=True, eq=False)
-class Landscape:
-    """All that is known without dynamics. The free energy comes first, and the rest a moment later."""
-
-    settings: Settings
-    free: FreeEnergy
-    path: Path | None = None
-    spectra: np.ndarray | None = None
-    """(P, modes) lowest Hessian eigenvalues along the path."""
-    harmonic: HarmonicRate | None = None
-    problem: str = ""
-    """Why there is no path."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +40,11 @@ class Sweep:
     total: int
     name: str = ""
     """The setting swept. Empty if the sweep came from a file, and so owes nothing to the page's settings."""
-    harmonic: Mapping[float, HarmonicRate] = field(default_factory=dict)
-    """By value of that setting."""
+    harmonic: Mapping[float, Any] = field(default_factory=dict)
+    """Harmonic TST, by value of that setting."""
 
 
-class _Allowance(threading.Event):
+class TimeLimit(threading.Event):
     """Says stop when ``stop`` does, or when work that has no budget of its own has computed for ``seconds``."""
 
     def __init__(self, stop: threading.Event, seconds: float) -> None:
@@ -95,28 +62,6 @@ class _Allowance(threading.Event):
     def check(self) -> None:
         if self.is_set():
             raise Interrupted
-
-
-def landscape(settings: Settings, stop: threading.Event) -> Generator[Landscape]:
-    allowance = _Allowance(stop, max(settings.max_seconds, SIDE_SECONDS))
-    try:
-        known = Landscape(settings, FreeEnergy(settings, allowance.check))
-    except Interrupted:
-        raise InputError("The free energy takes too long to compute here: use fewer beads.") from None
-    yield known
-    try:
-        path, spectra = _PATHS.get(settings.chain, partial(_path_and_spectra, settings.chain))
-        known = replace(known, path=path, spectra=spectra)
-    except NoEstimate as error:
-        known = replace(known, problem=str(error))
-    yield replace(known, harmonic=engine.harmonic_tst(settings))
-
-
-def _path_and_spectra(chain: Chain) -> tuple[Path, np.ndarray]:
-    path = engine.minimum_energy_path(chain)
-    return path, np.array(
-        [engine.hessian_spectrum(chain, image)[:SPECTRUM_MODES] for image in path.configurations]
-    )
 
 
 def run(settings: Settings, resume: Result | None, stop: threading.Event) -> Generator[Result | Rest]:
@@ -144,8 +89,8 @@ def companion_settings(settings: Settings) -> Settings | None:
 
 def replay(settings: Settings, stop: threading.Event) -> Generator[tuple[StageReplay, ...]]:
     stages: tuple[StageReplay, ...] = ()
-    allowance = _Allowance(stop, SIDE_SECONDS)
-    with closing(engine.replay(settings.replace(threads=1), stop=allowance)) as replays:
+    limit = TimeLimit(stop, SIDE_SECONDS)
+    with closing(engine.replay(settings.replace(threads=1), stop=limit)) as replays:
         for stage in replays:
             stages = (*stages, stage)
             yield stages
@@ -171,30 +116,28 @@ def race(settings: Settings, methods: Sequence[str], stop: threading.Event) -> G
             yield racers
 
 
-def sweep(
-    settings: Settings, name: str, values: Sequence[float], stop: threading.Event
-) -> Generator[Sweep | Rest]:
+def sweep_settings(settings: Settings, name: str, points: int) -> Settings:
     """The whole sweep, not each point, gets the run's time."""
-    common = settings.replace(
+    return settings.replace(
         planes=None,
         threads=1,
         rel_error=max(settings.rel_error, engine.PARAMETERS["rel_error"].default),
-        max_seconds=max(settings.max_seconds / len(values), engine.PARAMETERS["max_seconds"].low),
+        max_seconds=max(settings.max_seconds / points, engine.PARAMETERS["max_seconds"].low),
         **({"diffusion": None} if name == "friction" else {}),
     )
+
+
+def sweep(
+    settings: Settings,
+    name: str,
+    values: Sequence[float],
+    stop: threading.Event,
+    harmonic: Mapping[float, Any] | None = None,
+) -> Generator[Sweep]:
+    common, shown = sweep_settings(settings, name, len(values)), None
     axis: dict[str, Any] = {name: list(values)}
-    harmonic = {}
-    for value in values:
-        with suppress(InputError):  # The sweep records why this point cannot be run.
-            harmonic[value] = engine.harmonic_tst(common, **{name: value})
-        yield Rest(0)
-    shown = None
     with closing(engine.stream_sweep(common, stop=stop, **axis)) as updates:
         for progress in updates:
             if shown is None or progress.done != shown.done:
-                shown = Sweep(progress.dataset, progress.done, progress.total, name, harmonic)
+                shown = Sweep(progress.dataset, progress.done, progress.total, name, harmonic or {})
             yield shown
-
-
-def once(function: Callable[[], Any], stop: threading.Event) -> Generator[Any]:
-    yield function()

@@ -8,8 +8,6 @@ from typing import Any, ClassVar, TypeVar
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
-from explorer.live.state import State
-
 V = TypeVar("V", bound="View")
 
 
@@ -20,17 +18,19 @@ class View(Viewer):
     height: ClassVar[int | None] = 340
     """In pixels, when it is displayed alone. ``None`` is as tall as its content."""
 
-    def __init__(self, state: State, live: bool = True) -> None:
-        """``live`` is false in an exported file, where no Python answers."""
+    def __init__(self, state: Any, live: bool = True) -> None:
+        """``state`` is a system's `State`. ``live`` is false in an exported file, where no Python answers."""
         super().__init__()
         self.state, self.live = state, live
         self._parts: list[View] = []
         self._stale: set[str] = set()
         self._awake = True
+        self._parent: View | None = None
         self._refreshing = False
+        self._watchers: list[Any] = []
         self.panel = self.build()
         self._update(set(self.shows))
-        self._watcher = state.param.watch(self._on_change, list(self.shows)) if self.shows else None
+        self.watch(state, *self.shows)
 
     def __panel__(self) -> Viewable:
         return self.panel
@@ -41,9 +41,15 @@ class View(Viewer):
     def refresh(self, changed: set[str]) -> None:
         """Bring the view up to date. Widgets that are set here ask for nothing."""
 
-    def part(self, kind: type[V]) -> V:
-        """A view inside this one."""
-        self._parts.append(view := kind(self.state, self.live))
+    def watch(self, state: Any, *names: str) -> None:
+        """Refresh when these change. A view that systems share may name parameters that some of them lack."""
+        if watched := [name for name in names if name in state.param]:
+            self._watchers.append(state.param.watch(self._on_change, watched))
+
+    def part(self, kind: type[V], state: Any = None) -> V:
+        """A view inside this one, by default of the same state."""
+        self._parts.append(view := kind(state or self.state, self.live))
+        view._parent = self
         return view
 
     def on(
@@ -73,28 +79,31 @@ class View(Viewer):
 
     def set_awake(self, awake: bool) -> None:
         """A view that nobody can see is not refreshed until they can."""
+        self._awake = awake
         for view in self._family():
-            view._awake = awake
             if view._stale:
                 view._update(set())
 
     def detach(self) -> None:
         for view in self._family():
-            if view._watcher:
-                self.state.param.unwatch(view._watcher)
-                view._watcher = None
+            while view._watchers:
+                watcher = view._watchers.pop()
+                watcher.inst.param.unwatch(watcher)
 
     def _family(self) -> Iterator[View]:
         yield self
         for part in self._parts:
             yield from part._family()
 
+    def _seen(self) -> bool:
+        return self._awake and (self._parent is None or self._parent._seen())
+
     def _on_change(self, *events: Any) -> None:
         self._update({event.name for event in events})
 
     def _update(self, changed: set[str]) -> None:
         self._stale |= changed
-        if not self._awake:
+        if not self._seen():
             return
         changed, self._stale = self._stale, set()
         self._quietly(self.refresh, changed)

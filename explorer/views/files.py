@@ -11,7 +11,7 @@ import panel as pn
 
 import engine
 from engine.storage.saving import to_bytes
-from explorer.live.state import State
+from explorer.live.studies import StudyState
 from explorer.views.base import View
 from explorer.views.parts import Text, box, button, heading, upload, widget
 
@@ -55,7 +55,7 @@ def download(label: str, filename: str, study: Callable[[], Any], **options: Any
     def content() -> io.BytesIO:
         return io.BytesIO(to_bytes(study()))
 
-    help = "A NetCDF file that this page, engine.load and xarray open."
+    help = "A NetCDF file that this page, flatbarrier.load and xarray open."
     return widget(
         pn.widgets.FileDownload, label=label, filename=filename, callback=content, description=help, **options
     )
@@ -75,7 +75,7 @@ def opener(view: View, **options: Any) -> Any:
     )
 
 
-def _show(state: State, study: Any) -> None:
+def _show(state: StudyState, study: Any) -> None:
     if isinstance(study, engine.Result):
         state.open_run(study)
     else:

@@ -22,7 +22,18 @@ STATUS = {
 _NOTHING = "…"
 
 
+def headline_cell(classes: str, label: str, value: str, note: str = "") -> str:
+    """A number between two small lines, all HTML. The class ``rate`` makes it the large one."""
+    return f'<div class="{classes}"><small>{label}</small><b>{value}</b><small>{note}</small></div>'
+
+
+def headline_sheet(*cells: str) -> str:
+    return f'<div class="sheet headline">{"".join(cells)}</div>'
+
+
 class Headline(View):
+    """For a `RunState`. Another state writes its own from `headline_sheet`."""
+
     shows = ("settings", "result", "mode", "pinned", "previous", "dna")
     height = None
 
@@ -46,14 +57,12 @@ class Headline(View):
             ):
                 arrow = "≈" if abs(now / then - 1) < 0.05 else "↑" if now > then else "↓"
                 change = f"<em>{arrow} {number(now / then)} × {against}</em>"
-            return f'<div class="{classes}"><small>{label}</small><b>{value}</b><small>{change}</small></div>'
+            return headline_cell(classes, label, value, change)
 
-        temperature = f"{settings.temperature:g}" + " K" * bool(settings.energy_unit)
-        system = f"N = {settings.chain.beads}, T = {temperature}"
         cells = [
             cell(
                 "rate",
-                f"{unit.label('Escape rate')} · {system}",
+                f"{unit.label('Escape rate')} · {escape(state.summary)}",
                 rate_text(result, unit),
                 lambda run: run.rate,
                 "from A to B, with its standard error",
@@ -86,7 +95,7 @@ class Headline(View):
             ]
         else:
             cells.append(f"<div><small>Method</small><b>{escape(method_name(settings.method))}</b></div>")
-        self.panel.write(f'<div class="sheet headline">{"".join(cells)}{self._status()}</div>')
+        self.panel.write(headline_sheet(*cells, self._status()))
 
     def _status(self) -> str:
         result, mode = self.state.result, self.state.mode

@@ -23,5 +23,5 @@ class KappaView(View):
 
     def refresh(self, changed: set[str]) -> None:
         state = self.state
-        tst_rate = state.landscape and state.landscape.free.tst_rate()
+        tst_rate = state.landscape and state.landscape.tst_rate
         self._figure.show(estimates.kappa(state.result, state.companion, state.pinned, tst_rate))

@@ -1,4 +1,4 @@
-"""A lesson's text, formula, question and folded answer."""
+"""A lesson's card: its goal and text, a prediction to make, what to try, and the folded answer."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 
+from explorer.lessons import LESSONS, Lesson
 from explorer.theme import asset
 from explorer.views.base import View
 from explorer.views.parts import Text, box, set_hidden
@@ -23,12 +24,30 @@ class LessonView(View):
         lesson = self.state.lesson
         set_hidden(self.panel, lesson is None)
         if lesson:
-            html = (
-                f'<div class="lesson"><div><h2>{escape(lesson.title)}</h2><p>{escape(lesson.text)}</p></div>'
-                f'<div><p class="formula">$\\displaystyle {escape(lesson.formula)}$</p>'
-                f"<p><b>Question.</b> {escape(lesson.question)}</p>"
-                f"<details><summary>Answer</summary><p>{escape(lesson.answer)}</p></details></div></div>"
-            )
             self.panel[0] = pn.pane.LaTeX(
-                html, renderer="katex", stylesheets=[asset("text.css")], sizing_mode="stretch_width", margin=0
+                _card(lesson),
+                renderer="katex",
+                stylesheets=[asset("text.css", "lesson.css")],
+                sizing_mode="stretch_width",
+                margin=0,
             )
+
+
+def _card(lesson: Lesson) -> str:
+    """The style sheet alone marks the prediction, so that it works in an exported file too."""
+    choices = "".join(
+        f'<label class="{"right" if choice == lesson.correct else "wrong"}">'
+        f'<input type="radio" name="prediction">{escape(choice)}</label>'
+        for choice in lesson.choices
+    )
+    return (
+        f'<div class="lesson"><div><h2>{list(LESSONS).index(lesson.name) + 1}. {escape(lesson.title)}</h2>'
+        f"<p><b>Goal.</b> {escape(lesson.goal)}</p><p>{escape(lesson.text)}</p></div>"
+        f'<div><p class="formula" tabindex="0">$\\displaystyle {escape(lesson.formula)}$</p>'
+        f"<p><b>Predict.</b> {escape(lesson.prediction)}</p>"
+        f'<div class="choices" role="radiogroup" aria-label="Your prediction">{choices}</div>'
+        f"<p><b>Try it.</b> {escape(lesson.task)}</p></div>"
+        '<details><summary>Answer</summary><p><b class="if-right">You were right: </b>'
+        f'<b class="if-wrong">Not what you predicted: </b><b>{escape(lesson.correct)}.</b> '
+        f"{escape(lesson.answer)}</p></details></div>"
+    )

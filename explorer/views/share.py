@@ -9,7 +9,7 @@ import panel as pn
 from bokeh import models
 from bokeh.models import widgets
 
-from explorer.live import link
+from explorer.live import link, snippets
 from explorer.theme import asset
 from explorer.views.base import View
 from explorer.views.parts import Text, box, heading
@@ -29,7 +29,7 @@ class ShareView(View):
         self._blocks, self._copies = {}, {}
         parts = []
         for name, words in _WAYS.items():
-            if name == "link" and not self.state.served:
+            if name == "link" and not self.state.session.served:
                 continue
             label = f"Copy the {name}"
             copy = self._copies[name] = widgets.Button(
@@ -46,9 +46,10 @@ class ShareView(View):
     def refresh(self, changed: set[str]) -> None:
         settings = self.state.settings
         codes = {
-            "link": link.query_of(self.state, tab=False),
-            "Python": link.python_code(settings),
-            "command": link.command_line(settings) or "# Download the run, and open it with engine.load.",
+            "link": link.query_of(self.state.session, tab=False),
+            "Python": snippets.python_code(settings),
+            "command": snippets.command_line(settings)
+            or "# Download the run, and open it with flatbarrier.load.",
         }
         for name, block in self._blocks.items():
             block.write(f"<pre>{escape(codes[name])}</pre>")

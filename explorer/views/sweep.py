@@ -9,7 +9,7 @@ import panel as pn
 
 from explorer.charts import studies
 from explorer.charts.figure import Figure
-from explorer.live.state import MAX_SWEEP_POINTS
+from explorer.live.studies import MAX_SWEEP_POINTS
 from explorer.units import Units
 from explorer.views.base import View
 from explorer.views.files import download, opener

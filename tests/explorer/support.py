@@ -4,7 +4,8 @@ import contextlib
 import time
 
 from explorer.live.host import Host
-from explorer.live.state import State, preset
+from explorer.live.session import Session
+from explorer.systems import open_system
 
 PATIENCE = 120
 
@@ -17,15 +18,13 @@ def until(condition):
 
 
 @contextlib.contextmanager
-def running(host=None, **settings):
+def running(host=None, system="chain", **settings):
     """A page's state with a quick run under way."""
-    host = host or Host(workers=2)
-    state = State(host, preset(host).replace(**{"seed": 1, "rel_error": 0.05} | settings))
+    session = Session(host or Host(workers=2))
     try:
-        state.start(state.settings)
-        yield state
+        yield open_system(session, system, None, {"seed": 1, "rel_error": 0.05} | settings)
     finally:
-        state.close()
+        session.close()
 
 
 def settled(state):

@@ -156,7 +156,7 @@ def test_a_storm_over_every_tab_logs_no_error(server, visit):
     page.get_by_label("Lesson").select_option(index=2)
     page.get_by_label("Lesson").select_option(index=1)
     sees(page, "N = 1, T = 0.1")
-    sees(page, "Transition state theory (TST) counts")
+    sees(page, "A single bead sits in a well")
     sees(page, "Converged")
     assert page.locator(".formula math").count() == 1
 
@@ -174,7 +174,7 @@ def test_an_exported_lesson_plays_without_python(visit, tmp_path):
     page = visit(export_lesson("turnover", tmp_path / "lesson.html").as_uri(), reduced_motion="no-preference")
     sees(page, "11 of 11 points done")
     page.get_by_text("Answer").click()
-    sees(page, "TST is an upper bound")
+    sees(page, "is an upper bound")
     press(page, "Run")
     for moving in (f"{model('chain.beads')}.data.x.join()", f"{model('shown running')}.data.x.join()"):
         for _ in range(2):

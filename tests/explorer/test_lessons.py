@@ -1,19 +1,16 @@
 """Every number in every lesson's answer is computed afresh."""
 
 import functools
-import math
 import re
-from decimal import Decimal
 
 import pytest
 
 import engine
 from explorer.lessons import LESSONS
 from explorer.live.host import Host
-from explorer.live.state import preset
-from explorer.views import TABS
-
-FIGURES = [(lesson, name) for lesson in LESSONS.values() for name in lesson.figures]
+from explorer.opening import session_from
+from explorer.systems import systems
+from tests.explorer.lessons import check_figure, every_figure
 
 run = functools.cache(engine.rate)
 
@@ -35,27 +32,21 @@ def measure(lesson, figure):
     return getattr(result, quantity), result.rel_error
 
 
-@pytest.mark.parametrize(
-    ("lesson", "name"), FIGURES, ids=[f"{lesson.name}-{name}" for lesson, name in FIGURES]
-)
+@pytest.mark.slow
+@every_figure("chain")
 def test_the_engine_bears_out_the_answer(lesson, name):
-    figure = lesson.figures[name]
-    value, error = measure(lesson, figure)
-    if "over" in figure:
-        divisor, other_error = measure(lesson, figure["over"])
-        value, error = value / divisor, math.hypot(error, other_error)
-    stated = Decimal(figure["value"])
-    assert figure["value"].partition("e")[0] in lesson.answer
-    if "factor" in figure:
-        assert 1 / figure["factor"] < value / float(stated) < figure["factor"]
-    else:
-        rounding = 0.5 * 10.0 ** stated.as_tuple().exponent
-        assert value == pytest.approx(float(stated), abs=rounding + 3.5 * error * value)
+    check_figure(lesson, name, measure)
 
 
 @pytest.mark.parametrize("lesson", LESSONS.values(), ids=list(LESSONS))
 def test_a_lesson_is_whole_and_fits_a_default_server(lesson):
     assert lesson.figures and not re.search(r"\[\w+\]", lesson.answer)
-    assert all(text.count("$") % 2 == 0 for text in (lesson.text, lesson.question, lesson.answer))
-    host = Host(1)
-    assert lesson.tab in TABS and host.check(preset(host, lesson))
+    assert all(
+        text.count("$") % 2 == 0 for text in (lesson.text, lesson.prediction, lesson.task, lesson.answer)
+    )
+    assert lesson.correct in lesson.choices and len(set(lesson.choices)) >= 2
+    assert lesson.tab in ("", *systems()[lesson.system].tabs)
+    assert [other.order for other in LESSONS.values()].count(lesson.order) == 1
+    session = session_from({"lesson": lesson.name}, Host(1))
+    session.close()
+    assert (session.system, session.state.lesson, session.state.notice) == (lesson.system, lesson, "")

@@ -34,10 +34,10 @@ def test_a_shipped_notebook_is_stripped_and_runs(path, jupyter_home):
 
 
 CELLS = [
-    "import explorer\napp = explorer.Explorer(beads=4, temperature=0.5, seed=1, rel_error=0.05)\napp",
+    "import flatbarrier as fb\napp = fb.Explorer(beads=4, temperature=0.5, seed=1, rel_error=0.05)\napp",
     "app.beads = 32",
     "print('first plane', round(app.planes[0], 1))",
-    "explorer.plot(app.wait(), 'stages')",
+    "fb.plot(app.wait(), 'stages')",
     "app.update(rel_error=1e-4, max_seconds=1e4)",
     """import gc, time
 from explorer.live.host import private_host

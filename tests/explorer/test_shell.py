@@ -8,7 +8,7 @@ import engine
 import explorer
 from explorer.live.host import private_host
 from explorer.server import serve
-from explorer.views import VIEWS
+from explorer.systems import systems
 from tests.explorer.support import PATIENCE, until
 
 
@@ -30,10 +30,29 @@ def test_code_and_widgets_are_linked_both_ways():
     app.close()
 
 
+@pytest.mark.parametrize(
+    ("first", "given"),
+    [(engine.Chain(beads=8), {}), (engine.Settings(), {}), (None, {"beads": 8}), ("chain", {"beads": 8})],
+)
+def test_what_is_given_overrides_a_lesson_even_at_its_default_value(first, given):
+    app = explorer.Explorer(first, lesson="too-cold", method="tst", **given)
+    app.close()
+    assert app.beads == 8
+    assert app.temperature == (1 if isinstance(first, engine.Settings) else 0.5)
+
+
+@pytest.mark.parametrize(
+    "arguments", [{"system": 64}, {"system": "ring"}, {"lesson": ["race"]}, {"lesson": 3}, {"bead": 3}]
+)
+def test_a_wrong_argument_is_an_input_error(arguments):
+    with pytest.raises(engine.InputError):
+        explorer.Explorer(**arguments)
+
+
 def test_every_view_displays_alone():
     app = explorer.Explorer(lesson="recrossing", method="tst")
     assert app.beads == 1
-    for name in VIEWS:
+    for name in (*systems()["chain"].views, "lesson"):
         assert pn.panel(app.view(name)).get_root().children
     with pytest.raises(engine.InputError, match="choose from"):
         app.view("nothing")

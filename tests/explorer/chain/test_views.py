@@ -15,8 +15,8 @@ from engine.storage.saving import to_bytes
 from explorer.frame import Frame
 from explorer.lessons import LESSONS
 from explorer.page import Page
+from explorer.systems import systems
 from explorer.units import DNA_LENGTH
-from explorer.views import TABS
 from tests import reference
 from tests.explorer.support import polled, running, settled
 
@@ -27,7 +27,7 @@ class Tab:
     def __init__(self, state, tab="run"):
         self.state = state
         state.tab = tab
-        self.frame = Frame(state, [Page(state)])
+        self.frame = Frame(state.session, [Page(state.session)])
         self.root = self.frame.get_root()
 
     def widget(self, label):
@@ -200,10 +200,12 @@ def test_runs_and_sweeps_are_downloaded_and_opened():
 
 def test_every_control_has_a_line_of_help(tab):
     tab.click("▸ More settings")
-    for tab.state.tab in TABS:
+    for tab.state.tab in systems()["chain"].tabs:
         widgets = tab.frame.select(pn.widgets.Widget)
     described = [
-        widget for widget in widgets if "description" in widget.param and "tabs" not in widget.css_classes
+        widget
+        for widget in widgets
+        if "description" in widget.param and not {"tabs", "segments"} & {*widget.css_classes}
     ]
     assert len(described) > 40 and [widget.label for widget in described if not widget.description] == []
 

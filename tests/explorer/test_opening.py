@@ -1,5 +1,5 @@
 import shlex
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
 import pytest
@@ -8,20 +8,19 @@ from hypothesis import strategies as st
 
 import engine
 from explorer.cli import main
-from explorer.live import link
+from explorer.live import link, snippets
 from explorer.live.changes import changed
 from explorer.live.host import Host
-from explorer.live.state import preset
-from explorer.views import TABS
+from explorer.opening import session_from
 from tests.explorer.support import running, settled
 
 HOST = Host(1)
 
 
 def opened(query):
-    state = link.state_from(dict(parse_qsl(query.lstrip("?"), keep_blank_values=True)), HOST, None, TABS)
-    state.close()
-    return state
+    session = session_from(dict(parse_qsl(query.lstrip("?"), keep_blank_values=True)), HOST)
+    session.close()
+    return session.state
 
 
 @pytest.mark.parametrize(
@@ -34,16 +33,39 @@ def opened(query):
 )
 def test_a_link_brings_back_the_page(chosen):
     with running(**chosen) as state:
-        state.param.update(tab="sweep", dna=True, theme="dark")
-    again = opened(link.query_of(state))
-    assert (again.settings, again.tab, again.dna, again.theme) == (state.settings, "sweep", True, "dark")
+        state.param.update(tab="sweep", dna=True)
+        state.session.theme = "dark"
+    again = opened(link.query_of(state.session))
+    assert (again.settings, again.tab, again.dna, again.session.theme) == (
+        state.settings,
+        "sweep",
+        True,
+        "dark",
+    )
     assert again.notice == ""
+
+
+@pytest.mark.parametrize(
+    ("query", "beads"),
+    [
+        ("", 64),
+        ("utm_source=mail", 64),
+        ("system=chain", 64),
+        ("seed=1", 8),
+        ("tab=sweep", 8),
+        ("theme=dark", 8),
+    ],
+)
+def test_a_bare_address_opens_on_the_flat_barrier_and_released_links_keep_their_meaning(query, beads):
+    state = opened(query)
+    assert state.settings.chain.beads == beads and state.notice == ""
+    assert opened(link.query_of(state.session)).settings == state.settings
 
 
 def test_a_link_keeps_what_was_changed_in_a_lesson_even_to_a_default():
     state = opened("lesson=too-cold&temperature=1")
     assert (state.settings.chain.beads, state.settings.temperature) == (64, 1)
-    assert opened(link.query_of(state)).settings == state.settings
+    assert opened(link.query_of(state.session)).settings == state.settings
 
 
 @pytest.mark.parametrize(
@@ -53,26 +75,26 @@ def test_a_link_keeps_what_was_changed_in_a_lesson_even_to_a_default():
 def test_a_bad_value_gives_a_message_and_the_default_and_spares_the_rest(bad):
     state = opened(f"{bad}&friction=2&seed=7&utm_source=mail")
     assert f"link's {bad.split('=')[0]} " in state.notice and "utm" not in state.notice
-    assert state.settings == preset(HOST).replace(friction=2, seed=7)
+    assert state.settings == state.preset().replace(friction=2, seed=7)
 
 
 def test_the_link_of_a_table_says_that_the_table_is_missing():
     x = np.linspace(-2, 2, 41)
     with running(potential=(x, x**4 - 2 * x**2)) as state:
-        assert "cannot carry a table" in opened(link.query_of(state)).notice
-        assert link.command_line(state.settings) is None
+        assert "cannot carry a table" in opened(link.query_of(state.session)).notice
+        assert snippets.command_line(state.settings) is None
 
 
 @settings(derandomize=True, max_examples=60, deadline=None)
 @given(
     st.dictionaries(
-        st.sampled_from(list(engine.PARAMETERS)),
+        st.sampled_from([name for name in engine.PARAMETERS if name not in ("surface", "profile")]),
         st.one_of(st.text(max_size=8), st.floats().map(str), st.integers(-2, 300).map(str)),
         max_size=4,
     )
 )
 def test_any_link_gives_settings_within_the_limits(query):
-    found, _ = link.read_query(query, preset(HOST), HOST)
+    found = opened(urlencode(query)).settings
     assert found.chain.beads <= HOST.max_beads and found.max_seconds <= HOST.max_seconds
     assert found.seed is not None and found.threads is None
 
@@ -84,10 +106,10 @@ def test_the_python_and_the_command_repeat_the_run(capsys):
 
     with running(potential="x^4 - 2x^2", planes=(-0.1, 0.2), beads=4) as state:
         result = settled(state).result
-    code = link.python_code(state.settings) + "\nprint(repr(result.rate))"
+    code = snippets.python_code(state.settings) + "\nprint(repr(result.rate))"
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert float(printed.split()[-1]) == result.rate
-    assert main([*shlex.split(link.command_line(state.settings))[1:], "--json"]) == 0
+    assert main([*shlex.split(snippets.command_line(state.settings))[1:], "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["rate"] == result.rate
 
 

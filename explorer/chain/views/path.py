@@ -10,10 +10,10 @@ from bokeh import models
 from bokeh.models import widgets
 
 from explorer import theme
-from explorer.charts import landscapes
+from explorer.chain import drawings
+from explorer.chain.landscape import SPECTRUM_MODES
 from explorer.charts.drawing import Axis, Drawing, extent, thinned
 from explorer.charts.figure import Figure
-from explorer.live.work import SPECTRUM_MODES
 from explorer.views.base import View
 from explorer.views.parts import box, card, local_source, run_script, scrubber
 
@@ -25,7 +25,7 @@ class PathView(View):
 
     def build(self) -> Any:
         blank = Drawing(Axis(""), Axis(""))
-        self._energy = Figure("path", landscapes.profile(None, self.state.units, free_energy=False))
+        self._energy = Figure("path", drawings.profile(None, self.state.units, free_energy=False))
         self._shape, self._spectrum = Figure("shape", blank), Figure("spectrum", blank)
         shown = {
             "marker": local_source("path.shown"),
@@ -71,7 +71,7 @@ class PathView(View):
     def refresh(self, changed: set[str]) -> None:
         landscape, units = self.state.landscape, self.state.units
         length, energy = units.length.factor, units.energy.factor
-        drawing = landscapes.profile(landscape, units, free_energy=False)
+        drawing = drawings.profile(landscape, units, free_energy=False)
         self._energy.show(
             replace(drawing, note="No saddle was found") if landscape and landscape.problem else drawing
         )
@@ -87,10 +87,10 @@ class PathView(View):
         self._spectra.data = {"values": spectra.ravel()}
 
         beads = self.state.settings.chain.beads
-        low, high = landscapes.bead_span(self.state.settings)
+        low, high = drawings.bead_span(self.state.settings)
         self._shape.show(
             Drawing(
-                landscapes.bead_axis(beads),
+                drawings.bead_axis(beads),
                 Axis(units.length.label("position x"), (low * length, high * length), True),
             )
         )

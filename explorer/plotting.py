@@ -8,9 +8,10 @@ from typing import Any
 import holoviews as hv
 
 from engine import InputError, Result
-from explorer.charts import estimates, landscapes, studies
+from explorer.chain import drawings as chain_drawings
+from explorer.chain.landscape import landscape as compute_landscape
+from explorer.charts import estimates, studies
 from explorer.charts.drawing import Drawing, Series
-from explorer.live import work
 from explorer.notebook import load_holoviews
 from explorer.units import Units
 
@@ -39,8 +40,8 @@ def plot(result: Any, kind: str | None = None) -> Any:
 
 def _result_drawings(result: Result) -> dict[str, Drawing]:
     settings, units = result.settings, Units.of(result.settings)
-    *_, landscape = work.landscape(settings, threading.Event())
-    drawings = {"landscape": landscapes.profile(landscape, units, planes=result.planes)}
+    *_, landscape = compute_landscape(settings, threading.Event())
+    drawings = {"landscape": chain_drawings.profile(landscape, units, planes=result.planes)}
     if result.rate and len(result.history.rate):
         drawings["convergence"] = estimates.convergence(result, units)
     if result.stage_probabilities:
@@ -48,8 +49,8 @@ def _result_drawings(result: Result) -> dict[str, Drawing]:
     if result.curve:
         drawings["curve"] = estimates.curve(result, units, result.method)
     if result.ensembles:
-        names = landscapes.ensemble_names(result.method, len(result.ensembles))
-        drawings["ensembles"] = landscapes.ensembles(settings, result.ensembles, names, units)
+        names = chain_drawings.ensemble_names(result.method, len(result.ensembles))
+        drawings["ensembles"] = chain_drawings.ensembles(settings, result.ensembles, names, units)
     return drawings
 
 

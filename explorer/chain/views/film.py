@@ -9,10 +9,10 @@ import numpy as np
 from bokeh import models
 
 from explorer import theme
-from explorer.charts import landscapes
+from explorer.chain import drawings
+from explorer.chain.state import ChainState
 from explorer.charts.drawing import thinned
 from explorer.charts.figure import Figure, set_data
-from explorer.live.state import State
 from explorer.views.parts import local_source, run_script
 
 _MAX_POSITIONS = 40_000
@@ -24,9 +24,9 @@ class Film:
     """``slider`` and ``play`` are Bokeh widgets that take over from the page's Run and Pause."""
 
     def __init__(
-        self, name: str, state: State, slider: Any = None, play: Any = None, cursor: Any = None
+        self, name: str, state: ChainState, slider: Any = None, play: Any = None, cursor: Any = None
     ) -> None:
-        self.figure = Figure(name, landscapes.well(state.settings, state.units))
+        self.figure = Figure(name, drawings.well(state.settings, state.units))
         plot, draw = self.figure.plot, self.figure.draw
         beads, centre = local_source(f"{name}.beads"), local_source(columns="x")
         draw("VSpan", centre, theme.PLANE, line_width=1.5, line_dash="dashed")
@@ -52,11 +52,11 @@ class Film:
         }
         run_script(plot, theme.asset("player.js", "chain.js"), arguments, list(sources.values()))
 
-    def refresh(self, state: State, changed: set[str]) -> None:
+    def refresh(self, state: ChainState, changed: set[str]) -> None:
         """Play the replay's whole escape, or until there is one, the arrivals at its latest plane."""
         units, beads = state.units, state.settings.chain.beads
         if changed & {"settings", "dna"}:
-            self.figure.show(landscapes.well(state.settings, units))
+            self.figure.show(drawings.well(state.settings, units))
             self._dots.glyph.size = 13 if beads <= 4 else 10 if beads <= 32 else 8
         set_data(self._control, {"mode": [state.mode]})
         escape = escape_of(state)
@@ -74,5 +74,5 @@ class Film:
         self._facts.data = {"beads": [beads], "duration": [duration], "film": [next(_films)]}
 
 
-def escape_of(state: State) -> Any:
+def escape_of(state: ChainState) -> Any:
     return state.stages[-1].escape if state.stages else None

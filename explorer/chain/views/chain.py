@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from explorer.charts import landscapes
+from explorer.chain import drawings
+from explorer.chain.views.film import Film
 from explorer.charts.figure import Figure
 from explorer.units import plane_name
 from explorer.views.base import View
-from explorer.views.film import Film
 from explorer.views.parts import card
 
 
@@ -19,7 +19,7 @@ class ChainView(View):
     def build(self) -> Any:
         state = self.state
         self._film = Film("chain", state)
-        self._ensembles = Figure("ensembles", landscapes.ensembles(state.settings, (), (), state.units))
+        self._ensembles = Figure("ensembles", drawings.ensembles(state.settings, (), (), state.units))
         self._drawn_at = 0
         help = "Above, one real escape. Below, chains caught on each plane, first bead lowest."
         rows = "minmax(0, 2fr) minmax(0, 3fr)"
@@ -36,10 +36,10 @@ class ChainView(View):
             # New chains at every snapshot would only flicker.
             if changed == {"result"} and result.status == "running" and effort < 2 * self._drawn_at:
                 return
-            groups, names = result.ensembles, landscapes.ensemble_names(result.method, len(result.ensembles))
+            groups, names = result.ensembles, drawings.ensemble_names(result.method, len(result.ensembles))
         else:
             count = len(state.stages[0].planes) if state.stages else 0
             names = [*map(plane_name, range(1, count)), "B"][:count]
             groups = [stage.configurations for stage in state.stages] + [()] * (count - len(state.stages))
         self._drawn_at = effort
-        self._ensembles.show(landscapes.ensembles(state.settings, groups, names, state.units))
+        self._ensembles.show(drawings.ensembles(state.settings, groups, names, state.units))

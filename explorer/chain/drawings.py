@@ -9,8 +9,8 @@ import numpy as np
 
 from engine import Settings
 from explorer import theme
+from explorer.chain.landscape import Landscape
 from explorer.charts.drawing import Axis, Drawing, Series, thinned
-from explorer.live.work import Landscape
 from explorer.units import Units, plane_name
 
 CENTRE = "centre of mass X₀"

@@ -10,7 +10,7 @@ import panel as pn
 
 import engine
 from engine import POTENTIALS
-from explorer.charts import landscapes
+from explorer.chain import drawings
 from explorer.charts.figure import Figure
 from explorer.live.changes import as_text, value_of
 from explorer.units import number
@@ -78,7 +78,7 @@ class PotentialView(View):
         self._plane = entry(
             "Dividing plane λ₀", "auto", "Where TST counts crossings and the trials start.", self._move_plane
         )
-        self._figure = Figure("potential", landscapes.well(state.settings, state.units, details=True))
+        self._figure = Figure("potential", drawings.well(state.settings, state.units, details=True))
         self._facts = Text()
         units = Text(heading("Units and states", "With an energy unit: kelvin, amu, ps, and rates in 1/s."))
         form = box(
@@ -122,7 +122,7 @@ class PotentialView(View):
             ):
                 entry.placeholder = f"{value:.4g}"
         self._fields["diffusion"].placeholder = "from γ"
-        self._figure.show(landscapes.well(settings, state.units, details=True, landscape=landscape))
+        self._figure.show(drawings.well(settings, state.units, details=True, landscape=landscape))
         rows = "".join(f"<tr><th>{name}</th><td>{escape(fact)}</td></tr>" for name, fact in self._findings())
         self._facts.write(f'<div class="sheet"><table class="facts">{rows}</table></div>')
 

@@ -11,11 +11,11 @@ from bokeh.models import widgets
 from bokeh.palettes import interp_palette
 
 from explorer import theme
+from explorer.chain.drawings import bead_axis
+from explorer.chain.views.film import Film, escape_of
 from explorer.charts.drawing import Axis, Drawing
 from explorer.charts.figure import Figure
-from explorer.charts.landscapes import bead_axis
 from explorer.views.base import View
-from explorer.views.film import Film, escape_of
 from explorer.views.parts import box, card, local_source, scrubber
 
 _LEFT_TO_RIGHT = interp_palette(("#12365f", theme.FREE_ENERGY, "#ffffff", "#4cc3a1", "#00684c"), 64)

@@ -13,7 +13,7 @@ from bokeh.models import widgets
 
 from engine import InputError
 from explorer import theme
-from explorer.charts import landscapes
+from explorer.chain import drawings
 from explorer.charts.figure import LETTERS, Figure, new_axis, set_data, settle
 from explorer.units import plane_name
 from explorer.views.base import View
@@ -30,7 +30,7 @@ class PlanesView(View):
     shows = ("settings", "landscape", "result", "stages", "mode", "dna")
 
     def build(self) -> Any:
-        self._figure = Figure("planes", landscapes.barrier_top(None, None, self.state.units))
+        self._figure = Figure("planes", drawings.barrier_top(None, None, self.state.units))
         self._first_stage: Any = None
         self._replay = 0
         self._shown: list[float] | None = None
@@ -46,7 +46,7 @@ class PlanesView(View):
         planes, units = state.planes, state.units
         from_a = state.settings.method == "ffs"
         first = -math.inf if from_a else planes[0] if planes else None
-        self._figure.show(landscapes.barrier_top(state.landscape, first, units))
+        self._figure.show(drawings.barrier_top(state.landscape, first, units))
         x = [plane * units.length.factor for plane in planes]
         # Not while nothing has changed, or a snapshot would pull a plane out of the hand that drags it.
         if x != self._shown or "settings" in changed:

@@ -4,7 +4,8 @@ import pytest
 
 import engine
 from explorer.live.host import Host
-from explorer.live.state import State, preset
+from explorer.live.session import Session
+from explorer.systems import open_system
 from tests import reference
 from tests.explorer.support import polled, running, settled, until
 
@@ -136,8 +137,7 @@ def test_a_sweep_outlasts_a_change_of_only_what_it_sweeps():
 
 def test_the_work_of_a_forgotten_page_stops():
     host = Host(1)
-    state = State(host, preset(host).replace(**ENDLESS))
-    state.start(state.settings)
+    state = open_system(Session(host), "chain", None, ENDLESS)
     assert len(host.dynamics)
     del state
     until(lambda: gc.collect() >= 0 and not len(host.dynamics))

@@ -97,7 +97,7 @@ class Controls(View):
         self.on(self._fold, self._unfold, "clicks")
         self._folded = box("pairs hidden", Text())
         return box(
-            "side",
+            "controls",
             box(
                 "stack",
                 box("line", run, pause, step, reset, row=True),

@@ -1,0 +1,90 @@
+"""All that is known of a chain without dynamics, computed on a worker."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Generator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+import engine
+from engine import Chain, InputError, Settings
+from engine.core.cache import SharedCache
+from engine.core.errors import Interrupted, NoEstimate
+from engine.systems.chain.free_energy import FreeEnergy
+from explorer.live import work
+from explorer.live.pool import Rest
+
+if TYPE_CHECKING:
+    from engine.systems.chain.paths.harmonic import HarmonicRate
+    from engine.systems.chain.paths.path import Path
+
+SPECTRUM_MODES = 6
+
+PHYSICS = {
+    *(entry.name for entry in fields(Chain)),
+    "temperature",
+    "state_a",
+    "state_b",
+    "energy_unit",
+    "length_unit",
+}
+"""The settings on which a `Landscape` depends."""
+
+_PATHS: SharedCache[tuple[Path, np.ndarray]] = SharedCache(64)
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    """All that is known without dynamics. The free energy comes first, and the rest a moment later."""
+
+    settings: Settings
+    free: FreeEnergy
+    path: Path | None = None
+    spectra: np.ndarray | None = None
+    """(P, modes) lowest Hessian eigenvalues along the path."""
+    harmonic: HarmonicRate | None = None
+    problem: str = ""
+    """Why there is no path."""
+
+    @property
+    def tst_rate(self) -> float:
+        return self.free.tst_rate()
+
+
+def landscape(settings: Settings, stop: threading.Event) -> Generator[Landscape]:
+    limit = work.TimeLimit(stop, max(settings.max_seconds, work.SIDE_SECONDS))
+    try:
+        known = Landscape(settings, FreeEnergy(settings, limit.check))
+    except Interrupted:
+        raise InputError("The free energy takes too long to compute here: use fewer beads.") from None
+    yield known
+    try:
+        path, spectra = _PATHS.get(settings.chain, partial(_path_and_spectra, settings.chain))
+        known = replace(known, path=path, spectra=spectra)
+    except NoEstimate as error:
+        known = replace(known, problem=str(error))
+    yield replace(known, harmonic=engine.harmonic_tst(settings))
+
+
+def _path_and_spectra(chain: Chain) -> tuple[Path, np.ndarray]:
+    path = engine.minimum_energy_path(chain)
+    return path, np.array(
+        [engine.hessian_spectrum(chain, image)[:SPECTRUM_MODES] for image in path.configurations]
+    )
+
+
+def sweep_with_harmonic(
+    settings: Settings, name: str, values: Sequence[float], stop: threading.Event
+) -> Generator[work.Sweep | Rest]:
+    """A sweep, with harmonic TST at each of its points to compare with."""
+    common, harmonic = work.sweep_settings(settings, name, len(values)), {}
+    for value in values:
+        with suppress(InputError):  # The sweep records why this point cannot be run.
+            harmonic[value] = engine.harmonic_tst(common, **{name: value})
+        yield Rest(0)
+    yield from work.sweep(settings, name, values, stop, harmonic)

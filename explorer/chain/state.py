@@ -1,0 +1,85 @@
+"""What the chain's page knows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any, ClassVar
+
+import param
+
+from engine import InputError, Settings
+from explorer.chain.landscape import PHYSICS, landscape, sweep_with_harmonic
+from explorer.lessons import Lesson
+from explorer.live import work
+from explorer.live.pool import Work
+from explorer.live.studies import StudyState
+from explorer.units import Units
+
+
+class ChainState(StudyState):
+    names = (*StudyState.names, "units")
+    opening: ClassVar[Mapping[str, Any]] = {"beads": 64}
+    physics = frozenset(PHYSICS)
+
+    dna = param.Boolean(False, doc="Show the paper's DNA units.")
+
+    @property
+    def units(self) -> Units:
+        return Units.of(self.settings, self.dna)
+
+    @property
+    def summary(self) -> str:
+        settings = self.settings
+        return f"N = {settings.chain.beads}, T = {settings.temperature:g}" + " K" * bool(settings.energy_unit)
+
+    @property
+    def planes(self) -> tuple[float, ...]:
+        """The planes of the trials on show, or while those are being chosen, the ones asked for."""
+        if self.stages:
+            return tuple(self.stages[0].planes)
+        return (self.result and self.result.planes) or self.settings.planes or ()
+
+    def landscape_work(self, settings: Settings) -> Work:
+        return partial(landscape, settings)
+
+    def sweep_work(self, name: str, values: Sequence[float]) -> Work:
+        return partial(sweep_with_harmonic, self.settings, name, values)
+
+    def begin(self, lesson: Lesson | None, given: Mapping[str, Any]) -> None:
+        dna = self._wants_dna(given)
+        super().begin(lesson, _without_units(given))
+        self.dna = dna
+
+    def change(self, **changes: Any) -> None:
+        dna = self._wants_dna(changes)
+        super().change(**_without_units(changes))
+        self.dna = dna
+
+    def value(self, name: str) -> Any:
+        return ("dna" if self.dna else None) if name == "units" else super().value(name)
+
+    def link(self) -> dict[str, str]:
+        return ({"units": "dna"} if self.dna else {}) | super().link()
+
+    def warnings(self) -> list[str]:
+        known = self.landscape
+        if not known or not (known.problem or (known.path and not known.path.converged)):
+            return super().warnings()
+        cause = known.problem or "The minimum energy path did not settle, so it is only an outline."
+        advice = "The exact rate does not need the path. A noisy table may need smoothing."
+        return [*super().warnings(), f"{cause} {advice}"]
+
+    def illustrate(self) -> None:
+        super().illustrate()
+        if other := work.companion_settings(self.settings):
+            self.submit("companion", partial(work.run, other, None))
+
+    def _wants_dna(self, given: Mapping[str, Any]) -> bool:
+        if given.get("units") not in (None, "dna"):
+            raise InputError(f"units must be dna, or left out; got {str(given['units'])[:40]!r}.")
+        return bool(given.get("units", self.dna))
+
+
+def _without_units(given: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in given.items() if name != "units"}

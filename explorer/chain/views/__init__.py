@@ -1,0 +1,1 @@
+"""One file for each of the chain's own views."""

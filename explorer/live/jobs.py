@@ -1,0 +1,83 @@
+"""The calculations that one system's page has under way, by name."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Callable, Iterator
+
+from explorer.live.host import Host
+from explorer.live.pool import Client, Job, Pool, Work
+
+
+def _cancel_all(jobs: dict[str, tuple[Pool, Job]]) -> None:
+    while jobs:
+        pool, job = jobs.popitem()[1]
+        pool.cancel(job)
+
+
+class Jobs:
+    """Cancelling forgets a job, so nothing of it appears later. So does dropping this object."""
+
+    def __init__(self, host: Host, notify: Callable[[], None]) -> None:
+        self._host = host
+        self._jobs: dict[str, tuple[Pool, Job]] = {}
+        # Quick jobs have a client that is never away, so that they are done even while the page loads.
+        self._client, self._quick_client = Client(), Client()
+        self._client.notify = self._quick_client.notify = notify
+        weakref.finalize(self, _cancel_all, self._jobs)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._jobs
+
+    @property
+    def busy(self) -> bool:
+        """Whether more is to come without anyone asking."""
+        return any(job.done or not job.waiting for _, job in list(self._jobs.values()))
+
+    def submit(self, name: str, work: Work, steps: float, quick: bool) -> None:
+        self.cancel(name)
+        pool = self._host.landscapes if quick else self._host.dynamics
+        job = Job(self._quick_client if quick else self._client, work, steps)
+        self._jobs[name] = pool, job
+        pool.submit(job)
+        job.client.notify()
+
+    def cancel(self, *names: str) -> None:
+        for name in names:
+            if name in self._jobs:
+                pool, job = self._jobs.pop(name)
+                pool.cancel(job)
+
+    def cancel_all(self) -> None:
+        _cancel_all(self._jobs)
+
+    def allow(self, name: str, steps: float) -> None:
+        """Let a job yield ``steps`` more values, even if it was paused."""
+        if name in self._jobs:
+            pool, job = self._jobs[name]
+            job.steps += steps
+            job.paused = False
+            pool.wake()
+
+    def news(self) -> Iterator[tuple[str, Job, bool]]:
+        """Each job with its name, and whether it has ended. One that has is given for the last time."""
+        for name, entry in list(self._jobs.items()):
+            if self._jobs.get(name) is entry:  # An earlier job's news may have replaced it.
+                if done := entry[1].done:
+                    del self._jobs[name]
+                yield name, entry[1], done
+
+    def set_paused(self, paused: bool) -> None:
+        """Quick jobs do not pause."""
+        for _, job in self._jobs.values():
+            job.paused = paused and job.client is self._client
+        self._host.dynamics.wake()
+
+    def set_away(self, away: bool) -> None:
+        if away != self._client.away:
+            self._client.away = away
+            self._host.dynamics.wake()
+
+    def set_hurried(self, hurried: bool) -> None:
+        self._client.hurried = hurried
+        self._host.dynamics.wake()
