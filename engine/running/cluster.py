@@ -1,26 +1,26 @@
-"""Running on Dask distributed: the connection, and the points of a sweep as tasks.
+"""Running on Dask distributed: the connection, and tasks that check the worker they land on.
 
 Every task is a pure function of its seed, so one that Dask repeats after losing a worker counts once.
 """
 
 from __future__ import annotations
 
+import pickle
 import threading
 import time
-from collections import deque
-from collections.abc import Generator, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.version import __version__
-from engine.running.loop import stream
-from engine.storage.sweep_format import Row, failed_row, result_row
-from engine.study.grid import Point, plain
+from engine.running.run_file import LOG
 from engine.study.settings import Settings
 
 CONNECT_SECONDS = 3
 WORKER_SECONDS = 30
+WATCH_SECONDS = 2.0
 
 
 @contextmanager
@@ -49,8 +49,69 @@ def connect(scheduler: Any, stop: threading.Event) -> Iterator[Any]:
                 "scheduler must be an address such as tcp://127.0.0.1:8786, or a Dask client; "
                 f"got {scheduler!r:.80}."
             )
-        _check_workers(client, stop)
-        yield client
+        try:
+            _check_workers(client, stop)
+            stack.enter_context(_watching(client))
+            yield client
+        except ImportError as error:
+            if not is_unfit_worker(error):
+                raise
+            raise InputError(
+                f"The worker at {error.path} cannot run flatbarrier {__version__}: {error!s:.200}. Install the "
+                "same version on every worker, then run the same again to go on."
+            ) from None
+
+
+def check_sendable(settings: Settings) -> None:
+    if getattr(settings, "system", None) is not None:
+        raise InputError(
+            "A run of your own System cannot be sent to a Dask scheduler, whose workers lack its code. "
+            "Leave out `scheduler`: the run uses this machine's threads."
+        )
+
+
+def as_task(function: Callable[..., Any], *arguments: Any) -> tuple[Callable[..., Any], str, bytes]:
+    """A function and its arguments that make this call, on a worker that has this version of flatbarrier.
+
+    The scheduler unpickles every task, and a worker would fail to before it could say why. So the call travels as
+    bytes, with a local function, which Dask sends as code. That function must use nothing from this module.
+    """
+
+    def flatbarrier(wanted: str, call: bytes) -> Any:
+        import pickle
+
+        from distributed import get_worker
+
+        try:
+            from engine import __version__ as found
+
+            if found != wanted:
+                raise ImportError(f"it has version {found}")
+            function, arguments = pickle.loads(call)  # noqa: S301 (written a few lines below)
+        except Exception as error:
+            reason = "it is not installed there" if getattr(error, "name", "") == "engine" else str(error)
+            try:
+                address = get_worker().address
+            except ValueError:  # Outside a task, the caller knows the worker.
+                address = None
+            raise ImportError(reason, name="flatbarrier", path=address) from None
+        return function(*arguments)
+
+    return flatbarrier, __version__, pickle.dumps((function, arguments))
+
+
+def is_unfit_worker(error: BaseException) -> bool:
+    return isinstance(error, ImportError) and error.name == "flatbarrier"
+
+
+class ClusterExecutor(Executor):
+    """Runs a single run's batches on the workers."""
+
+    def __init__(self, client: Any) -> None:
+        self._executor = client.get_executor(pure=False)
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Future[Any]:  # type: ignore[override]
+        return self._executor.submit(*as_task(function, *arguments))
 
 
 def worker_threads(client: Any) -> int:
@@ -69,69 +130,11 @@ def connection_lost() -> ConnectionError:
     )
 
 
-def run_points(
-    client: Any, points: Mapping[int, Point], stop: threading.Event
-) -> Generator[tuple[int, Row] | None, None, None]:
-    """Yield each point's index and row as it ends, and None now and then while waiting."""
-    waiting = deque(points)
-    window = max(256, 4 * worker_threads(client))
-    tasks: dict[int, Any] = {}
-    try:
-        while (waiting or tasks) and not stop.is_set():
-            check_connection(client)
-            while waiting and len(tasks) < window:
-                index = waiting.popleft()
-                values = {name: plain(value) for name, value in points[index].items()}
-                tasks[index] = client.submit(compute_point, _Opaque(values), pure=False, priority=-index)
-            for index in [index for index, task in tasks.items() if task.done()]:
-                task = tasks.pop(index)
-                try:
-                    row = task.result()
-                except Exception as error:
-                    if task.status != "error":
-                        raise connection_lost() from error
-                    row = failed_row(error)  # Such as a point that has killed worker after worker.
-                yield index, row
-            yield None
-            time.sleep(0.02)
-    finally:
-        if tasks and client.status == "running":
-            client.cancel(list(tasks.values()))
-
-
-class _Opaque:
-    """Keeps Dask from searching a long table, number by number, for references to other tasks."""
-
-    def __init__(self, values: Point) -> None:
-        self.values = values
-
-
-def compute_point(point: _Opaque) -> Row | None:
-    """The task. It gives up once nobody wants its result, which Dask itself cannot make it do."""
-    from distributed import get_worker
-
-    worker = get_worker()
-    task = worker.state.tasks.get(worker.get_current_task())
-    try:
-        settings = Settings.from_dict(point.values | {"threads": point.values["threads"] or 1})
-        with closing(stream(settings)) as snapshots:
-            for snapshot in snapshots:
-                if snapshot.status != "running":
-                    return result_row(snapshot)
-                if task is not None and task.state == "cancelled":
-                    break
-    except Exception as error:
-        return failed_row(error)
-    return None
-
-
-def _version() -> str:
-    return __version__
-
-
 def _check_workers(client: Any, stop: threading.Event) -> None:
     if client.status != "running":
         raise InputError("This Dask client is closed. Connect a new one, or give the scheduler's address.")
+    if not client.nthreads():
+        LOG.warning("The Dask scheduler has no worker yet. Waiting up to %g s for one.", WORKER_SECONDS)
     deadline = time.monotonic() + WORKER_SECONDS
     while not client.nthreads() and not stop.is_set():
         if time.monotonic() > deadline:
@@ -140,9 +143,39 @@ def _check_workers(client: Any, stop: threading.Event) -> None:
                 "wait for the first with client.wait_for_workers(1)."
             )
         time.sleep(0.1)
-    for worker, found in client.run(_version, on_error="return").items():
-        if isinstance(found, ImportError) or (isinstance(found, str) and found != __version__):
-            raise InputError(
-                f"The worker at {worker} does not have flatbarrier {__version__} ({found}). "
-                "Install the same version on the scheduler and on every worker."
-            )
+    check, *arguments = as_task(int)
+
+    def problem() -> str | None:
+        # An exception would come back from client.run as a plain Exception, with a traceback in the worker's log.
+        try:
+            check(*arguments)
+        except ImportError as error:
+            return str(error)
+        return None
+
+    for worker, found in client.run(problem, on_error="ignore").items():
+        if found:
+            raise ImportError(found, name="flatbarrier", path=worker)
+
+
+@contextmanager
+def _watching(client: Any) -> Iterator[None]:
+    """Says so when the last worker is gone. The work waits, since a queue may well start others."""
+    ended = threading.Event()
+
+    def watch() -> None:
+        had_workers = True
+        with suppress(Exception):  # The run itself reports a lost scheduler.
+            while not ended.wait(WATCH_SECONDS):
+                has_workers = bool(client.nthreads())
+                if had_workers and not has_workers and not ended.is_set():
+                    LOG.warning(
+                        "The Dask scheduler has no worker left. Waiting for one; Ctrl-C keeps what is done."
+                    )
+                had_workers = has_workers
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()

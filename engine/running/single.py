@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import dataclasses
 import threading
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing
-from pathlib import Path
 from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.parameters import PARAMETERS, default
+from engine.running import cluster
 from engine.running.interrupts import stop_on_interrupt
 from engine.running.loop import stream
 from engine.running.result import Result, load
+from engine.running.run_file import RunFile
 from engine.storage import saving
-from engine.storage.files import PathLike, SaveError, as_path, writable_path
+from engine.storage.files import PathLike, as_path, writable_path
 from engine.study.settings import EFFORT, Settings, as_settings
 from engine.systems.chain.model import Chain
 
@@ -33,14 +33,31 @@ def rate(
     stop: threading.Event | None = None,
     **settings: Any,
 ) -> Result:
-    """Compute an escape rate: ``rate(Chain(beads=64), temperature=1.0, rel_error=0.03, seed=1)``.
+    """Compute the rate k of escape from state A to state B, with its standard error.
 
-    ``settings`` are the names in `PARAMETERS`. Ctrl-C, or setting ``stop``, returns what has been computed,
-    with the status ``stopped``.
+    For a system equilibrated in A, the probability of not yet having reached B falls as exp(-k·t). The default
+    method finds k = κ·k_TST: the exact rate of transition state theory times the recrossing factor.
 
-    ``out`` names a file that receives checkpoints and the result. If it holds this study already, the run
-    goes on from there; any other content is refused. ``overwrite`` starts afresh and replaces the file.
-    ``scheduler``, a Dask address or client, sends the batches to a cluster; the numbers stay the same.
+    Args:
+        system: A `Chain`, whole `Settings`, or nothing for the default chain.
+        out: A file that receives checkpoints and the result. If it holds this study already, the run goes on
+            from there. Any other content is refused.
+        overwrite: Start afresh, and replace ``out`` once the run has ended with an estimate or a bound.
+        scheduler: A Dask address or client. The batches run on its workers, and the numbers stay the same.
+        stop: Setting this event, like Ctrl-C, returns what has been computed, with the status ``stopped``.
+        **settings: Any of the names in `PARAMETERS`, such as ``temperature``, ``method`` or ``rel_error``.
+
+    Returns:
+        The `Result`. Its rates are per unit of time in reduced units, and in 1/s with an ``energy_unit``.
+
+    Raises:
+        InputError: A setting or the file cannot be used. No existing file has been changed.
+
+    Example:
+        >>> import flatbarrier as fb
+        >>> result = fb.rate(fb.Chain(beads=8), temperature=1.0, rel_error=0.03, seed=1)
+        >>> result.status, round(result.rate, 3)
+        ('converged', 0.003)
     """
     wanted = as_settings(system, settings)
     with stop_on_interrupt(stop) as stop:
@@ -56,17 +73,33 @@ def resume(
     stop: threading.Event | None = None,
     **effort: Any,
 ) -> Result:
-    """Go on with a run: ``resume(result, rel_error=0.01)``. It ends as if it had never been interrupted.
+    """Go on with a run. It ends with the same numbers as if it had never been interrupted.
 
-    ``result`` may be the name of a saved run, which is then also the default for ``out``. ``effort`` may hold
-    ``rel_error``, ``threads``, ``max_evaluations`` (in all) and ``max_seconds`` (extra time). The other
-    arguments are those of `rate`.
+    The error falls as one over the root of the effort, so half the error takes four times as long in all.
+
+    Args:
+        result: A `Result`, or the name of a saved run, which is then also the default for ``out``.
+        out: As for `rate`, and so are ``overwrite``, ``scheduler`` and ``stop``.
+        **effort: Any of ``rel_error``, ``threads``, ``max_evaluations`` (in all) and ``max_seconds`` (extra time,
+            in seconds).
+
+    Returns:
+        The `Result` of both parts together.
+
+    Example:
+        >>> import flatbarrier as fb
+        >>> rough = fb.rate(beads=4, rel_error=0.1, seed=1)
+        >>> fb.resume(rough, rel_error=0.02).rate == fb.rate(beads=4, rel_error=0.02, seed=1).rate
+        True
     """
     earlier = result if isinstance(result, Result) else load(result)
     if not isinstance(earlier, Result):
-        raise InputError("That file holds a sweep. Repeat the call of sweep that made it, and it goes on.")
-    if out is None and not isinstance(result, Result | bytes):
-        out, overwrite = as_path(result), True  # It has just been read, and holds this very run.
+        raise InputError(
+            f"That file holds {saving.kind_of(earlier)}, and resume takes a single run. "
+            "Repeat the call that made it: a sweep then goes on."
+        )
+    if out is None and not isinstance(result, Result | bytes | bytearray | memoryview):
+        out, overwrite = as_path(result), False
     wanted = extended(earlier, effort)
     with stop_on_interrupt(stop) as stop:
         return _last(follow(wanted, earlier, out=out, overwrite=overwrite, scheduler=scheduler, stop=stop))
@@ -98,20 +131,19 @@ def follow(
     overwrite: bool,
     scheduler: Any,
     stop: threading.Event,
+    on_saved: Callable[[], object] = lambda: None,
 ) -> Generator[Result, None, None]:
-    """The snapshots of `rate` and `resume`. The last one is saved before it is yielded."""
-    path = None if out is None else writable_path(out)
-    if path is not None and not overwrite and (saved := saving.saved_run(path, settings)) is not None:
-        settings = settings.replace(seed=saved.seed)
-        if earlier is None or saved.force_evaluations > earlier.force_evaluations:
-            earlier = Result.of(saved)
+    """The snapshots of `rate` and `resume`. ``on_saved`` is called at the end, if ``out`` holds the last one."""
+    file = None
+    if out is not None:
+        file = RunFile(writable_path(out), settings, earlier, overwrite, CHECKPOINT_SECONDS)
+        settings, earlier = file.settings, file.earlier
     with ExitStack() as stack:
         executor = None
         if scheduler is not None:
-            from engine.running import cluster
-
+            cluster.check_sendable(settings)
             client = stack.enter_context(cluster.connect(scheduler, stop))
-            executor = client.get_executor(pure=False)
+            executor = cluster.ClusterExecutor(client)
             if settings.threads is None:
                 settings = settings.replace(
                     threads=min(cluster.worker_threads(client), PARAMETERS["threads"].high)
@@ -120,10 +152,7 @@ def follow(
             closing(stream(settings, stop=stop, resume=earlier, executor=executor))
         )
         try:
-            if path is None:
-                yield from snapshots
-            else:
-                yield from _checkpointed(snapshots, path, 0 if earlier is None else earlier.force_evaluations)
+            yield from snapshots if file is None else file.saving(snapshots)
         except CancelledError as error:
             raise cluster.connection_lost() from error
         except (ValueError, LookupError, TypeError) as error:
@@ -133,31 +162,8 @@ def follow(
                 f"The checkpoint, from flatbarrier {earlier.version:.20}, does not fit this run, which "
                 "therefore cannot go on. Start a new run."
             ) from error
-
-
-def _checkpointed(snapshots: Iterator[Result], path: Path, inherited: int) -> Iterator[Result]:
-    latest: Result | None = None
-    autosave = saving.Autosave(
-        path, CHECKPOINT_SECONDS, lambda: latest and saving.saved_run(path, latest.settings)
-    )
-    trouble: tuple[str, ...] = ()
-    try:
-        for latest in snapshots:
-            if latest.status != "running":
-                break
-            if autosave.due and latest.force_evaluations > inherited:
-                try:
-                    autosave.save(latest)
-                    trouble = ()
-                except SaveError as error:  # The run itself is sound, and space may be found before it ends.
-                    trouble = (f"A checkpoint was not saved. {error}",)
-            yield dataclasses.replace(latest, warnings=latest.warnings + trouble) if trouble else latest
-    finally:
-        # Also when the stream has raised; but never less than the file may hold already.
-        if latest is not None and latest.force_evaluations >= inherited:
-            autosave.save(latest)
-    if latest is not None:
-        yield latest
+    if file is not None and file.holds_result:
+        on_saved()
 
 
 def _last(snapshots: Iterator[Result]) -> Result:

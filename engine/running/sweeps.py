@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any
 from engine.core.errors import InputError
 from engine.running import cluster
 from engine.running.interrupts import stop_on_interrupt
-from engine.running.loop import stream
+from engine.running.points import Event, run_here, run_on_cluster
 from engine.running.result import Result
-from engine.running.sweep_files import SweepKeeper, starting_table
+from engine.running.sweep_files import SweepFile, blank_table, write_csv
 from engine.storage import tables
-from engine.storage.files import PathLike, SaveError, writable_path, write_atomically
-from engine.storage.sweep_format import Row, SweepTable, failed_row, result_row
-from engine.study.grid import Grid, Point
+from engine.storage.files import PathLike, writable_path
+from engine.storage.sweep_format import SweepTable, result_row
+from engine.study.grid import Grid
 from engine.study.settings import Settings
 from engine.systems.chain.model import Chain
 
@@ -33,9 +33,11 @@ class SweepProgress:
 
     _table: SweepTable
     point: Mapping[str, Any] | None = None
-    """The swept settings of the point being run on this machine."""
+    """The swept settings of the point that has just reported progress."""
     snapshot: Result | None = None
     """That point's latest snapshot."""
+    saved_to: tuple[Path, ...] = ()
+    """In the last state: those of ``out`` and ``csv`` that hold these results."""
 
     @property
     def done(self) -> int:
@@ -62,15 +64,29 @@ def sweep(
     stop: threading.Event | None = None,
     **settings: Any,
 ) -> xr.Dataset:
-    """Run every combination of the settings given as lists: ``sweep(beads=[8, 16], method=["ffs", "tst"])``.
+    """Compute a rate for every combination of the settings that are given as lists.
 
-    The Dataset has one dimension for each list, and the variables of ``Result.to_dict``. A point that fails
-    has the status ``failed`` and its reason in ``message``; after Ctrl-C, those not done are ``pending``.
+    Args:
+        system: A `Chain`, whole `Settings`, or nothing for the default chain.
+        out: A file that is saved as points end. The same call goes on from it, with the same numbers.
+        csv: A file that gets a table with one line for each point, at the end.
+        overwrite: Start afresh, and replace files of another study once the sweep has ended with an estimate.
+        scheduler: A Dask address or client. The points run on its workers.
+        progress: Whether to show a bar. By default there is one in a terminal or a notebook.
+        stop: Setting this event, like Ctrl-C, ends the sweep. Points that are not done have the status ``pending``.
+        **settings: Any of the names in `PARAMETERS`, each with one value or with a list, range or array of them.
 
-    ``out`` is saved as points end, and the same call goes on from it, with the same numbers. ``csv`` gets a
-    tidy table at the end. Files of another study are refused unless ``overwrite`` is set, which starts
-    afresh. ``scheduler``, a Dask address or client, sends the points to a cluster. ``progress`` shows a bar;
-    by default there is one in a terminal or a notebook.
+    Returns:
+        A Dataset with one dimension for each list, and the variables of ``Result.to_dict`` in the same units.
+        A point that fails has the status ``failed`` and its reason in ``message``.
+
+    Example:
+        >>> import flatbarrier as fb
+        >>> data = fb.sweep(beads=[2, 4, 8], temperature=[0.5, 1.0], method="tst", progress=False)
+        >>> data.rate.shape
+        (3, 2)
+        >>> round(data.rate.sel(beads=8, temperature=1.0).item(), 3)
+        0.004
     """
     from tqdm import tqdm
 
@@ -98,16 +114,33 @@ def stream_sweep(
     stop: threading.Event | None = None,
     **settings: Any,
 ) -> Generator[SweepProgress, None, None]:
-    """`sweep` as a stream: a state at once, one per snapshot of each point, and one when all is saved."""
+    """`sweep` as a stream of its progress. It takes the same arguments but ``progress``.
+
+    Returns:
+        A generator of states: one at once, one for each snapshot of each point, and one when all is saved. Each
+        has ``done``, ``total``, the ``dataset`` so far, and the running ``point`` with its ``snapshot``.
+
+    Example:
+        >>> import flatbarrier as fb
+        >>> states = fb.stream_sweep(beads=[2, 4], method="tst")
+        >>> sorted({(state.done, state.total) for state in states})
+        [(0, 2), (1, 2), (2, 2)]
+    """
+    if getattr(system, "system", None) is not None or not isinstance(system, Chain | Settings | None):
+        raise InputError(
+            "A sweep takes a Chain or Settings as its first argument. Your own System cannot be saved or sent to "
+            "workers: call rate for each of its values in a loop."
+        )
     grid = Grid.build(system, settings)
     _check_some_point(grid)
     path, csv_path = (None if name is None else writable_path(name) for name in (out, csv))
     if path and csv_path and path.resolve() == csv_path.resolve():
         raise InputError(f"out and csv are both {path}: give them different names.")
-    table = starting_table(grid, None if overwrite else path)
+    file = None if path is None else SweepFile(path, grid, overwrite)
+    table = blank_table(grid) if file is None else file.table
     if csv_path and not overwrite:
         tables.check_replaceable(csv_path, table)
-    return _run(table, path, csv_path, overwrite, scheduler, stop or threading.Event())
+    return _run(table, file, csv_path, overwrite, scheduler, stop or threading.Event())
 
 
 def _check_some_point(grid: Grid) -> None:
@@ -126,24 +159,25 @@ def _check_some_point(grid: Grid) -> None:
 
 def _run(
     table: SweepTable,
-    path: Path | None,
+    file: SweepFile | None,
     csv: Path | None,
-    afresh: bool,
+    overwrite: bool,
     scheduler: Any,
     stop: threading.Event,
 ) -> Generator[SweepProgress, None, None]:
-    grid = table.grid
+    grid, unfinished = table.grid, {} if file is None else file.unfinished
     points = {index: grid.points[index] for index, row in enumerate(table.rows) if row["status"] == "pending"}
+    saved_to: list[Path] = []
     with ExitStack() as stack:
-        keeper = SweepKeeper(path, grid, afresh)
-        events: Iterator[tuple[int, Result | Row] | None]
+        events: Iterator[Event | None]
         if scheduler is None:
-            events = stack.enter_context(closing(_run_here(points, keeper.unfinished, stop)))
+            events = stack.enter_context(closing(run_here(points, unfinished, stop)))
         else:
             client = stack.enter_context(cluster.connect(scheduler, stop))
-            events = stack.enter_context(closing(cluster.run_points(client, points, stop)))
-        if points:
-            keeper.save(table)  # Before any work, so that a drawn seed is never lost.
+            events = stack.enter_context(closing(run_on_cluster(client, points, unfinished, stop)))
+        if file is not None:
+            file.note(table, now=True)  # Before any work, so that a drawn seed is never lost.
+        has_ended = False
         try:
             yield SweepProgress(table)
             for event in events:
@@ -156,37 +190,15 @@ def _run(
                         point, snapshot = {name: points[index][name] for name in grid.axes}, outcome
                         if snapshot.status not in ("running", "stopped"):
                             table = table.with_row(index, result_row(snapshot))
-                keeper.note(table, snapshot)
+                        if file is not None:
+                            file.note_snapshot(index, snapshot)
+                if file is not None:
+                    file.note(table)
                 yield SweepProgress(table, point, snapshot)
+            has_ended = True
         finally:
-            if points:
-                keeper.save(table)
-    if csv is not None:
-        try:
-            write_atomically(csv, tables.csv_text(tables.tidy_rows(table)).encode())
-        except SaveError as error:
-            error.result = table.dataset
-            raise
-    yield SweepProgress(table)
-
-
-def _run_here(
-    points: Mapping[int, Point], unfinished: Result | None, stop: threading.Event
-) -> Generator[tuple[int, Result | Row], None, None]:
-    for index, point in points.items():
-        try:
-            settings = Settings.from_dict(point)
-            earlier = unfinished if unfinished and _continues(settings, unfinished) else None
-            with closing(stream(settings, stop=stop, resume=earlier)) as snapshots:
-                for snapshot in snapshots:
-                    yield index, snapshot
-            if snapshot.status == "stopped":
-                return
-        except Exception as error:  # Whatever is wrong with one point, the others go on.
-            yield index, failed_row(error)
-        if stop.is_set():
-            return
-
-
-def _continues(settings: Settings, unfinished: Result) -> bool:
-    return unfinished.settings.replace(threads=None) == settings.replace(threads=None)
+            if file is not None and file.close(table, has_ended=has_ended):
+                saved_to.append(file.path)
+    if csv is not None and write_csv(csv, table, overwrite):
+        saved_to.append(csv)
+    yield SweepProgress(table, saved_to=tuple(saved_to))

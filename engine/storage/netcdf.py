@@ -4,10 +4,7 @@ from __future__ import annotations
 
 import io
 import json
-import os
 import platform
-import subprocess
-import sys
 import zlib
 from importlib.metadata import version
 from typing import Any
@@ -17,8 +14,8 @@ import xarray as xr
 
 from engine.core.errors import InputError
 from engine.core.version import __version__
-from engine.storage import screening
 from engine.storage.migrations import format_version
+from engine.storage.screener import screen
 from engine.storage.screening import MAX_BYTES
 
 SCREENING_SECONDS = 60
@@ -52,7 +49,14 @@ def decode(content: bytes, name: str) -> xr.Dataset:
         raise InputError(f"{name} is empty. Copy or save it again.")
     if not _HDF5_SIGNATURE.startswith(content[:8]):
         raise InputError(f"{name} {_FOREIGN}")
-    header = _screen(content, name)
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{name} is larger than {MAX_BYTES >> 20} MiB, the limit for a saved run or sweep.")
+    try:
+        header = screen(content, SCREENING_SECONDS)
+    except TimeoutError:
+        raise damaged(name, "reading it does not end") from None
+    if header is None:
+        raise damaged(name, "it cannot be read to its end")
     if header["format"] != "flatbarrier":
         raise InputError(f"{name} {_FOREIGN}")
     if (header["format_version"] or 0) > format_version():
@@ -95,23 +99,3 @@ def _checksum(value: Any) -> int:
     if array.dtype.kind in "OUT":
         return zlib.crc32(json.dumps(array.tolist()).encode())
     return zlib.crc32(array.astype(array.dtype.newbyteorder("<")).tobytes())
-
-
-def _screen(content: bytes, name: str) -> dict[str, Any]:
-    if len(content) > MAX_BYTES:
-        raise InputError(f"{name} is larger than {MAX_BYTES >> 20} MiB, the limit for a saved run or sweep.")
-    search_path = os.pathsep.join(filter(None, map(str, sys.path)))
-    try:
-        child = subprocess.run(
-            [sys.executable, "-P", screening.__file__],
-            env=os.environ | {"PYTHONPATH": search_path, "OPENBLAS_NUM_THREADS": "1"},
-            input=content,
-            capture_output=True,
-            timeout=SCREENING_SECONDS,
-            start_new_session=True,  # Or Ctrl-C would end it, and the file would seem damaged.
-        )
-    except subprocess.TimeoutExpired:
-        raise damaged(name, "reading it does not end") from None
-    if child.returncode:
-        raise damaged(name, "it cannot be read to its end")
-    return json.loads(child.stdout)

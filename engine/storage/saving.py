@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.core.errors import InputError
-from engine.storage.files import PathLike, SaveError, as_path, is_occupied, writable_path, write_atomically
+from engine.storage.files import (
+    PathLike,
+    SaveError,
+    as_path,
+    is_occupied,
+    locked,
+    writable_path,
+    write_atomically,
+)
+from engine.storage.libraries import check_libraries
 from engine.storage.outcome import plain_text
 from engine.storage.screening import MAX_BYTES
 from engine.study.record import Record
@@ -19,16 +27,21 @@ if TYPE_CHECKING:
 
 KEEP_OR_OVERWRITE = "Choose another name, or replace it with --overwrite (overwrite=True in Python)."
 
+READERS: dict[str, Callable[[xr.Dataset], Any]] = {}
+"""For results other than runs and sweeps: a reader for each value of the attribute ``content``."""
+
 
 def to_bytes(study: Record | xr.Dataset) -> bytes:
     """The file for a run, or for the Dataset of a whole sweep."""
+    check_libraries()
     from engine.storage import netcdf, run_format
 
     return netcdf.encode(run_format.to_dataset(study) if isinstance(study, Record) else study)
 
 
-def read(source: PathLike | bytes) -> Record | xr.Dataset:
-    """The run or the sweep in a file, given by its path or its bytes."""
+def read(source: PathLike | bytes) -> Any:
+    """The `Record`, the sweep's Dataset or the other result in a file, given by its path or its bytes."""
+    check_libraries()
     from engine.storage import migrations, netcdf, run_format, sweep_format
 
     if isinstance(source, bytes | bytearray | memoryview):
@@ -38,6 +51,8 @@ def read(source: PathLike | bytes) -> Record | xr.Dataset:
         name, content = str(path), _read_bytes(path)
     dataset = netcdf.decode(content, name)
     try:
+        if reader := READERS.get(dataset.attrs["content"]):
+            return reader(dataset)
         dataset = migrations.migrate(dataset, int(dataset.attrs["format_version"]))
         if dataset.attrs["content"] == "run":
             return run_format.from_dataset(dataset)
@@ -51,11 +66,51 @@ def read(source: PathLike | bytes) -> Record | xr.Dataset:
 
 def save(result: Record, path: PathLike, overwrite: bool = False) -> None:
     """Write atomically. Without ``overwrite``, only an earlier state of the same run is replaced."""
+    check_savable(result.settings)
     target = writable_path(path)
-    saved = None if overwrite else saved_run(target, result.settings)
+    with locked(target):
+        if not overwrite:
+            check_not_further(target, result)
+        if (
+            result.status in ("failed", "stopped")
+            and is_occupied(target)
+            and not _is_worth_more(result, target)
+        ):
+            raise InputError(
+                f"This run {result.status} without an estimate, so it does not replace {target}. "
+                "Choose another name, or delete that file first."
+            )
+        write(result, target)
+
+
+def has_answer(status: str, rate: float | None) -> bool:
+    """Whether a run or a point has what it takes to replace another study: an estimate, or its final bound."""
+    return rate is not None or status == "bound"
+
+
+def _is_worth_more(result: Record, path: Path) -> bool:
+    if has_answer(result.status, result.rate):
+        return True
+    try:
+        saved = saved_run(path, result.settings)
+    except InputError:
+        return False
+    return saved is None or not has_answer(saved.status, saved.rate)
+
+
+def check_savable(settings: Settings) -> None:
+    if getattr(settings, "system", None) is not None:
+        raise InputError(
+            "A run of your own System cannot be saved, because a file holds no code. Leave out `out`, and keep "
+            "the numbers with result.to_dict() or result.to_frame()."
+        )
+
+
+def check_not_further(path: Path, result: Record) -> None:
+    """Refuse ``path`` unless it is free, or holds this run at the same or an earlier state."""
+    saved = saved_run(path, result.settings)
     if saved is not None and saved.force_evaluations > result.force_evaluations:
-        raise InputError(f"{target} holds this same run, carried further. {KEEP_OR_OVERWRITE}")
-    write(result, target)
+        raise InputError(f"{path} holds this same run, carried further. {KEEP_OR_OVERWRITE}")
 
 
 def write(study: Record | xr.Dataset, path: Path) -> None:
@@ -67,10 +122,11 @@ def write(study: Record | xr.Dataset, path: Path) -> None:
         raise
 
 
-def occupant(path: Path) -> Record | xr.Dataset | None:
+def occupant(path: Path) -> Any:
     """The study that writing to ``path`` would replace. A file that is no study is not ours to replace."""
     if not is_occupied(path):
         return None
+    check_libraries()
     try:
         return read(path)
     except InputError as error:
@@ -83,7 +139,7 @@ def saved_run(path: Path, settings: Settings) -> Record | None:
     if saved is None:
         return None
     if not isinstance(saved, Record):
-        raise InputError(f"{path} holds a different study: a sweep. {KEEP_OR_OVERWRITE}")
+        raise InputError(f"{path} holds a different study: {kind_of(saved)}. {KEEP_OR_OVERWRITE}")
     if settings.seed is None:
         settings = settings.replace(seed=saved.seed)
     if not settings.same_study(saved.settings):
@@ -93,6 +149,19 @@ def saved_run(path: Path, settings: Settings) -> Record | None:
     return saved
 
 
+def is_sweep(study: Any) -> bool:
+    import xarray as xr
+
+    return isinstance(study, xr.Dataset)
+
+
+def kind_of(study: Any) -> str:
+    """What `read` has returned, in words."""
+    if isinstance(study, Record):
+        return "a single run"
+    return "a sweep" if is_sweep(study) else "a profile's result"
+
+
 def describe_difference(saved: Mapping[str, Any], wanted: Mapping[str, Any]) -> str:
     """In words, where ``saved`` departs from ``wanted``; empty if nowhere."""
     return "; ".join(
@@ -100,50 +169,6 @@ def describe_difference(saved: Mapping[str, Any], wanted: Mapping[str, Any]) -> 
         for name, value in wanted.items()
         if saved[name] != value
     )
-
-
-class Autosave:
-    """Saves a growing study now and then, spending at most about a twentieth of the time on that.
-
-    ``check`` raises if the path holds another study. It is called when someone else has written there.
-    """
-
-    def __init__(self, path: Path, seconds: float, check: Callable[[], object]) -> None:
-        self.path, self._seconds, self._check = path, seconds, check
-        self._stamp = self._current_stamp()
-        self._due = time.monotonic() + seconds
-        self._first = True
-
-    @property
-    def due(self) -> bool:
-        return time.monotonic() >= self._due
-
-    def postpone(self) -> None:
-        self._due = time.monotonic() + self._seconds
-
-    def save(self, study: Record | xr.Dataset) -> None:
-        start = time.monotonic()
-        try:
-            if self._current_stamp() != self._stamp:
-                self._check()
-            write(study, self.path)
-            self._stamp = self._current_stamp()
-        except InputError as error:
-            failure = SaveError(f"Another program has written there meanwhile. {error}")
-            failure.result = study
-            raise failure from None
-        finally:
-            now = time.monotonic()
-            # The first save pays for imports, so it says nothing about the next.
-            self._due = now + max(self._seconds, 0 if self._first else 20 * (now - start))
-            self._first = False
-
-    def _current_stamp(self) -> tuple[int, int] | None:
-        try:
-            status = self.path.stat()
-        except OSError:
-            return None
-        return status.st_size, status.st_mtime_ns
 
 
 def _read_bytes(path: Path) -> bytes:

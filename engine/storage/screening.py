@@ -1,7 +1,8 @@
 """Reads a file once in a process of its own, before the real process opens it.
 
 A damaged file can hang or crash the HDF5 library, and a small one can point at other files or unpack to
-terabytes. This script takes the file on standard input and prints its verdict as JSON.
+terabytes. This script takes files on standard input, each after its length in eight bytes, and prints a line of
+JSON for each. It ends at the first file that it cannot read. `screener` starts it.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from typing import Any
 MAX_BYTES = 128 << 20
 MAX_UNPACKED_BYTES = 512 << 20
 MAX_ARRAYS = 1000
+CPU_SECONDS = 5
 
 
 def find_problem(file: Any) -> str | None:
@@ -58,29 +60,41 @@ def limit_resources() -> None:
     in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
     for limit, value in (
         (resource.RLIMIT_CORE, 0),
-        (resource.RLIMIT_CPU, int(time.process_time()) + 5),
+        (resource.RLIMIT_CPU, int(time.process_time()) + CPU_SECONDS),
         (resource.RLIMIT_AS, in_use + 3 * MAX_UNPACKED_BYTES),
     ):
-        resource.setrlimit(limit, (value, value))
+        # The hard limit stays, so that the next file can have its own allowance.
+        with contextlib.suppress(OSError, ValueError):  # A tighter limit is in force already.
+            resource.setrlimit(limit, (value, resource.getrlimit(limit)[1]))
 
 
-def main() -> None:
+def verdict(content: bytes) -> dict[str, Any]:
     import h5py
 
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError, ValueError):  # Tighter limits are in force already.
-            limit_resources()
-    with h5py.File(io.BytesIO(sys.stdin.buffer.read()), "r") as file:
+    with h5py.File(io.BytesIO(content), "r") as file:
         label, version = file.attrs.get("format"), file.attrs.get("format_version")
         if getattr(version, "shape", None) == (1,):
             version = version[0]
         label = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
-        verdict = {
+        return {
             "format": label,
             "format_version": int(version) if isinstance(version, Integral) else None,
             "problem": find_problem(file) if label == "flatbarrier" else None,
         }
-    print(json.dumps(verdict))
+
+
+def main() -> None:
+    try:
+        import h5py  # noqa: F401
+    except Exception as error:  # One built for another NumPy raises ValueError.
+        print(json.dumps(f"{type(error).__name__}: {error}"), flush=True)
+        return
+    print(json.dumps("ready"), flush=True)
+    while length := sys.stdin.buffer.read(8):
+        if sys.platform == "linux":
+            with contextlib.suppress(OSError):
+                limit_resources()
+        print(json.dumps(verdict(sys.stdin.buffer.read(int.from_bytes(length, "big")))), flush=True)
 
 
 if __name__ == "__main__":

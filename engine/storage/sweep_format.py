@@ -29,6 +29,8 @@ _VERDICT = (
 )
 _VERSION = Field("version", "version of flatbarrier that computed the point", "text")
 _STATUSES = ("pending", "converged", "budget", "bound", "failed")
+UNFINISHED = ("pending", "failed")
+"""Points with these statuses are run when a sweep goes on: a failure may have been the machine's."""
 
 
 def _is_text(field: Field) -> bool:
@@ -139,7 +141,7 @@ def with_former_values(dataset: xr.Dataset, added: list[Field]) -> xr.Dataset:
     statuses = dataset["status"].transpose(*grid.axes).values.ravel()
     for field in added:
         cells = [
-            _cell(field, None if status in ("pending", "failed") else field.formerly(point))
+            _cell(field, None if status in UNFINISHED else field.formerly(point))
             for point, status in zip(grid.points, statuses, strict=True)
         ]
         dataset = dataset.assign(_variable(field, grid, cells))

@@ -16,7 +16,7 @@ from engine.storage import sweep_format
 from engine.storage.files import is_occupied
 from engine.storage.saving import KEEP_OR_OVERWRITE
 from engine.storage.screening import MAX_BYTES
-from engine.storage.sweep_format import PENDING, SweepTable
+from engine.storage.sweep_format import PENDING, UNFINISHED, SweepTable
 from engine.study.grid import MAX_POINTS, label
 from engine.study.settings import EFFORT
 
@@ -61,31 +61,35 @@ def tidy_rows(table: SweepTable) -> list[dict[str, Any]]:
     return tidy
 
 
-def check_replaceable(path: Path, table: SweepTable) -> None:
-    """Refuse ``path`` unless it is free, or holds only points of this sweep."""
+def check_replaceable(path: Path, table: SweepTable) -> bool:
+    """Refuse ``path`` unless it is free, or holds only points of this sweep.
+
+    Returns whether ``table`` has every result that ``path`` has.
+    """
     if not is_occupied(path):
-        return
+        return True
     # A setting left to be chosen reads differently before and after its point is run.
     chosen = {name for name in PENDING if any(point.get(name) is None for point in table.grid.points)}
     names = [name for name in PARAMETERS if name not in EFFORT and name not in chosen]
-    ours = {tuple(_cell(row[name]) for name in names) for row in tidy_rows(table)}
+    ours = {tuple(_cell(row[name]) for name in names): row["status"] for row in tidy_rows(table)}
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             reader = csv.DictReader(io.StringIO(file.read(MAX_BYTES), newline=""))
             # An earlier release wrote no column for a setting that it lacked.
             theirs = {
-                tuple(row.get(name, _cell(default(name))) for name in names)
+                tuple(row.get(name, _cell(default(name))) for name in names): row.get("status")
                 for row in itertools.islice(reader, MAX_POINTS + 1)
             }
         # A column that someone has added is their work, too.
         columns = set(reader.fieldnames or ())
-        replaceable = bool(theirs) and theirs <= ours and _ALWAYS <= columns <= _COLUMNS
+        replaceable = bool(theirs) and theirs.keys() <= ours.keys() and _ALWAYS <= columns <= _COLUMNS
     except (OSError, ValueError, csv.Error):
         replaceable = False
     if not replaceable:
         raise InputError(
             f"{path} holds something other than this sweep's table as it was written. {KEEP_OR_OVERWRITE}"
         )
+    return all(status in UNFINISHED or ours[point] not in UNFINISHED for point, status in theirs.items())
 
 
 _ALWAYS = {"rate", "status", "seed", "version"}

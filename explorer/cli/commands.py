@@ -5,16 +5,19 @@ from __future__ import annotations
 import json
 import math
 import sys
+import tempfile
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import closing
+from pathlib import Path
 from typing import Any
 
 import engine
 from engine import InputError, Result, Settings
 from engine.running import single
 from engine.running.interrupts import stop_on_interrupt
-from engine.storage.files import SaveError, is_occupied, writable_path
+from engine.storage.files import SaveError, is_occupied, locked, writable_path, write_atomically
+from engine.storage.saving import is_sweep, kind_of
 from explorer.cli.progress import Progress, estimate_text, fraction_done
 
 SUCCESS, NO_ESTIMATE = 0, 1
@@ -47,12 +50,14 @@ def resume(options: Namespace) -> int:
     saved, effort = engine.load(options.file), _given_settings(options)
     if isinstance(saved, Result):
         if options.out is None:
-            options.out, options.overwrite = options.file, True  # It holds this very run.
+            options.out, options.overwrite = options.file, False
         return _run(single.extended(saved, effort), saved, options)
 
     from engine.storage.sweep_format import saved_options
     from explorer.cli.sweep import run_sweep
 
+    if not is_sweep(saved):
+        raise InputError(f"{options.file} holds {kind_of(saved)}, which cannot go on. Run its command again.")
     if set(effort) - {"threads"} or options.out or options.json or options.overwrite:
         raise InputError(
             f"{options.file} holds a sweep, which goes on as it was: only --threads and --scheduler apply."
@@ -63,9 +68,8 @@ def resume(options: Namespace) -> int:
 def serve(options: Namespace) -> int:
     from explorer.server import serve as serve_dashboard
 
-    given = {
-        name: getattr(options, name) for name in ("port", "address", "workers", "max_beads", "max_seconds")
-    }
+    names = ("port", "address", "workers", "max_beads", "max_seconds", "max_tabs")
+    given = {name: getattr(options, name, None) for name in names}
     given |= {"allow_origins": options.allow_origin, "open_browser": not options.no_browser}
     serve_dashboard(**{name: value for name, value in given.items() if value is not None})
     return SUCCESS
@@ -96,12 +100,22 @@ def export(options: Namespace) -> int:
     if options.lesson not in LESSONS:
         raise InputError(f"--lesson must be one of {', '.join(LESSONS)}.")
     path = writable_path(f"{options.lesson}.html" if options.out is None else options.out)
-    if is_occupied(path) and not options.overwrite:
-        raise InputError(f"{path} exists. Choose another name with --out, or replace it with --overwrite.")
+
+    def check() -> None:
+        if is_occupied(path) and not options.overwrite:
+            raise InputError(
+                f"{path} exists. Choose another name with --out, or replace it with --overwrite."
+            )
+
+    check()
 
     from explorer.export import export_lesson
 
-    export_lesson(options.lesson, path)
+    with tempfile.TemporaryDirectory() as folder:
+        export_lesson(options.lesson, draft := Path(folder, "page.html"))
+        with locked(path):
+            check()  # The file may have appeared while the lesson ran.
+            write_atomically(path, draft.read_bytes())
     print(path)
     return SUCCESS
 
@@ -129,6 +143,7 @@ def _potentials(options: Namespace) -> list[Any]:
 def _run(settings: Settings, earlier: Result | None, options: Namespace) -> int:
     if settings.chain.potential is not None:  # What was found in it is worth checking before a long wait.
         print(f"Potential: {settings.chain.potential.summary}", file=sys.stderr)
+    saved: list[str] = []
     try:
         with stop_on_interrupt(terminate=True) as stop, Progress() as progress:
             snapshots = single.follow(
@@ -138,6 +153,7 @@ def _run(settings: Settings, earlier: Result | None, options: Namespace) -> int:
                 overwrite=options.overwrite,
                 scheduler=options.scheduler,
                 stop=stop,
+                on_saved=lambda: saved.append(options.out),
             )
             with closing(snapshots):
                 for count, result in enumerate(snapshots):
@@ -151,7 +167,7 @@ def _run(settings: Settings, earlier: Result | None, options: Namespace) -> int:
         _print_result(error.result, options.json)  # The file is lost, but the numbers need not be.
         raise
     _print_result(result, options.json)
-    if options.out:
+    if saved:
         print(f"Saved to {options.out}.", file=sys.stderr)
     if result.rate is None and options.json:
         print(f"flatbarrier: {result.message}", file=sys.stderr)

@@ -9,6 +9,7 @@ from typing import Any
 
 import engine
 from engine.running.interrupts import stop_on_interrupt
+from engine.storage.files import SaveError, as_path
 from engine.storage.sweep_format import from_dataset
 from engine.storage.tables import tidy_rows
 from explorer.cli.progress import Progress
@@ -18,29 +19,43 @@ MAX_PRINTED_ROWS = 100
 
 def run_sweep(settings: dict[str, Any], options: Namespace, *, out: str, csv: str | None = None) -> bool:
     """Whether the sweep ran to its end, with an estimate at one point or more."""
-    with stop_on_interrupt(terminate=True) as stop, Progress() as progress:
-        states = engine.stream_sweep(
-            out=out, csv=csv, overwrite=options.overwrite, scheduler=options.scheduler, stop=stop, **settings
-        )
-        with closing(states):
-            state = next(states)
-            if state.done:
-                progress.say(f"Going on from {out}, which has {state.done} of {state.total} points.")
-            for state in states:
-                progress.show_sweep(state)
-    table = from_dataset(state.dataset)
+    try:
+        with stop_on_interrupt(terminate=True) as stop, Progress() as progress:
+            states = engine.stream_sweep(
+                out=out,
+                csv=csv,
+                overwrite=options.overwrite,
+                scheduler=options.scheduler,
+                stop=stop,
+                **settings,
+            )
+            with closing(states):
+                state = next(states)
+                if state.done:
+                    progress.say(f"Going on from {out}, which has {state.done} of {state.total} points.")
+                for state in states:
+                    progress.show_sweep(state)
+    except SaveError as error:
+        _print_table(error.result)  # The file is lost, but the numbers need not be.
+        raise
+    estimates = _print_table(state.dataset)
+    words = [f"{estimates} of {state.total} points have an estimate."]
+    if state.saved_to:
+        words.append(f"Saved to {' and '.join(map(str, state.saved_to))}.")
+    if state.done < state.total:
+        is_replaced = options.overwrite and as_path(out) in state.saved_to
+        command = "the same command without --overwrite" if is_replaced else "the same command"
+        words.append(f"Stopped with {state.total - state.done} to go: {command} goes on from here.")
+    print(*words, file=sys.stderr)
+    return state.done == state.total and estimates > 0
+
+
+def _print_table(dataset: Any) -> int:
+    """Returns the number of points with an estimate."""
+    table = from_dataset(dataset)
     rows = tidy_rows(table)
     print(_table_text(list(table.grid.axes), rows))
-    estimates = sum(row["rate"] is not None for row in rows)
-    closing_words = (
-        f"{estimates} of {state.total} points have an estimate. Saved to {out}{f' and {csv}' if csv else ''}."
-    )
-    if state.done < state.total:
-        closing_words += (
-            f" Stopped with {state.total - state.done} to go: the same command goes on from here."
-        )
-    print(closing_words, file=sys.stderr)
-    return state.done == state.total and estimates > 0
+    return sum(row["rate"] is not None for row in rows)
 
 
 def _table_text(axes: list[str], rows: list[dict[str, Any]]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import closing, nullcontext
@@ -11,14 +12,14 @@ from typing import Any
 import engine
 from engine.running import cluster
 from engine.running.sweeps import SweepProgress
-from engine.storage.files import PathLike, as_path, is_occupied, write_atomically
+from engine.storage.files import PathLike, as_path, is_occupied, writable_path, write_together
 from engine.storage.sweep_format import from_dataset
 from engine.storage.tables import csv_text, tidy_rows
 from explorer.reproduce import page
 from explorer.reproduce.costs import Rows, all_costs, cost_rows, find_case
 from explorer.reproduce.figures import draw_all
 from explorer.reproduce.findings import all_findings
-from explorer.reproduce.plan import Effort, studies
+from explorer.reproduce.plan import DEFAULT, FULL, Effort, studies
 
 PAGE = "report.html"
 
@@ -32,32 +33,39 @@ def write_report(
     stop: threading.Event | None = None,
     watch: Callable[[SweepProgress, str], None] = lambda state, title: None,
 ) -> Path | None:
-    """Return the page's path, or None if stopped. Sweeps that ``folder`` has already are not run again."""
+    """Return the page's path, or None if stopped. Sweeps that ``folder`` has already are not run again.
+
+    With ``overwrite`` they are, in a folder of their own, and nothing is replaced until the report is complete.
+    """
     root, stop = as_path(folder), stop or threading.Event()
     plan = studies(effort)
     results: dict[str, Rows] = {}
     with nullcontext() if scheduler is None else cluster.connect(scheduler, stop) as client:
         saved = _prepare(root, effort, overwrite)
         for number, (name, settings) in enumerate(plan.items(), start=1):
-            states = engine.stream_sweep(
-                out=saved / f"{name}.nc", overwrite=overwrite, scheduler=client, stop=stop, **settings
-            )
+            states = engine.stream_sweep(out=saved / f"{name}.nc", scheduler=client, stop=stop, **settings)
             with closing(states):
                 for state in states:
                     watch(state, f"sweep {number}/{len(plan)}, {name}:")
             if state.done < state.total or stop.is_set():
                 return None
             results[name] = tidy_rows(from_dataset(state.dataset))
-    for name, content in _contents(effort, results).items():
-        write_atomically(root / name, content)
+    files = {root / name: content for name, content in _contents(effort, results).items()}
+    if overwrite:
+        final = saved.with_name(effort.name)
+        final.mkdir(exist_ok=True)
+        files |= {final / f"{name}.nc": (saved / f"{name}.nc").read_bytes() for name in plan}
+    write_together({writable_path(path): content for path, content in files.items()})
+    if overwrite:
+        shutil.rmtree(saved, ignore_errors=True)
     return root / PAGE
 
 
 def _prepare(root: Path, effort: Effort, overwrite: bool) -> Path:
-    """Create the folder for the sweeps. Its presence marks the files beside it as an earlier report's."""
-    saved = root / "sweeps" / effort.name
+    """Create the folder for the sweeps. A report's own such folder marks the files in ``root`` as that report's."""
+    saved = root / "sweeps" / (f"{effort.name}.checkpoint" if overwrite else effort.name)
     try:
-        if not overwrite and not saved.parent.is_dir():
+        if not overwrite and not any(saved.with_name(each.name).is_dir() for each in (effort, DEFAULT, FULL)):
             for path in (
                 root / PAGE,
                 *(p for stem in (*page.FIGURES, *page.TABLES) for p in root.glob(f"{stem}.*")),

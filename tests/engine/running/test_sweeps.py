@@ -6,8 +6,9 @@ import pytest
 import xarray as xr
 
 import engine
-from engine.running import sweeps
+from engine.running import points
 from engine.storage import saving
+from engine.storage.autosave import Autosave
 from tests import reference
 from tests.engine.support import assert_same_sweep, full_disk
 
@@ -23,7 +24,7 @@ def started(monkeypatch):
         calls.append((settings, resume))
         return engine.stream(settings, stop=stop, resume=resume)
 
-    monkeypatch.setattr(sweeps, "stream", spy)
+    monkeypatch.setattr(points, "stream", spy)
     return calls
 
 
@@ -35,9 +36,9 @@ def test_each_point_is_in_its_place_and_can_be_repeated_alone(tmp_path):
     dataset = engine.sweep(**STUDY, seed=1, out=tmp_path / "sweep.nc")
     assert dict(dataset.sizes) == {"beads": 2, "method": 2}
     for beads in (4, 8):
-        row, points = reference.row(beads), dataset.sel(beads=beads)
-        assert points.rate.sel({"method": "tst"}).item() == pytest.approx(row["tst"], rel=1e-4)
-        point = points.sel({"method": "tst+ffdc"})
+        row, found = reference.row(beads), dataset.sel(beads=beads)
+        assert found.rate.sel({"method": "tst"}).item() == pytest.approx(row["tst"], rel=1e-4)
+        point = found.sel({"method": "tst+ffdc"})
         assert abs(point.kappa - row["kappa"]) < 4 * point.kappa_error
         alone = engine.rate(beads=beads, rel_error=0.02, seed=point.seed.item())
         assert (alone.rate, alone.rate_error) == (point.rate, point.rate_error)
@@ -72,7 +73,7 @@ def test_failed_points_are_recorded_and_the_rest_go_on(tmp_path, monkeypatch):
 
     study = {"beads": [1, 2, 8, 4], "dt": 0.135, "rel_error": 0.1, "out": tmp_path / "sweep.nc"}
     with monkeypatch.context() as patch:
-        patch.setattr(sweeps, "stream", fragile)
+        patch.setattr(points, "stream", fragile)
         dataset = engine.sweep(**study)
     assert list(dataset.status.values) == ["converged", "failed", "failed", "converged"]
     assert dataset.message.sel(beads=2) == "MemoryError: no room"
@@ -89,7 +90,7 @@ def test_a_sweep_of_which_no_point_can_run_is_bad_input():
 def test_after_a_full_disk_it_goes_on_with_the_drawn_seed(tmp_path, monkeypatch, started):
     path = tmp_path / "sweep.nc"
     with monkeypatch.context() as patch, pytest.raises(OSError, match="No space left"):
-        patch.setattr(saving.Autosave, "due", True)
+        patch.setattr(Autosave, "due", True)
         for state in engine.stream_sweep(**STUDY, out=path):
             if state.done == 2:
                 patch.setattr(os, "fsync", full_disk)
@@ -112,7 +113,7 @@ def test_a_long_point_goes_on_from_its_middle(ending, tmp_path, monkeypatch, sta
         *_, state = states
     else:
         with monkeypatch.context() as patch:
-            patch.setattr(saving.Autosave, "due", True)
+            patch.setattr(Autosave, "due", True)
             state = next(states)
         states.close()
     assert list(state.dataset.status.values) == ["pending", "pending"]

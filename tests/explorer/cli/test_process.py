@@ -73,7 +73,7 @@ def test_a_sweep_without_a_seed_survives_kill_9_and_a_file_that_cannot_grow(tmp_
     options = ["sweep", "--beads", "4:7", "--method", "tst+vddc", "--threads", "1", "--out", str(path)]
     # This process says so, and hangs, once its first two points are saved.
     stalling = (
-        "import time, engine, explorer.cli; engine.storage.saving.Autosave.due = True; "
+        "import time, engine, explorer.cli; engine.storage.autosave.Autosave.due = True; "
         "explorer.cli.progress.Progress.show_sweep = lambda _, state: "
         "state.done == 2 and (print('saved', flush=True) or time.sleep(300)); explorer.cli.main()"
     )
