@@ -69,8 +69,11 @@ def split_number(text: str) -> tuple[float, str]:
 
 
 @lru_cache(maxsize=256)
-def parse_unit(text: str) -> Unit | None:
-    """The unit that ``text`` spells, or None. All that follows a slash divides, as in "kJ/mol nm"."""
+def parse_unit(text: str, rare: bool = True) -> Unit | None:
+    """The unit that ``text`` spells, or None. All that follows a slash divides, as in "kJ/mol nm".
+
+    Without ``rare``, only the usual symbols are known. That suits text which may be no unit at all.
+    """
     if len(text) > MAX_LENGTH:
         return None
     text, size = re.sub(r"^[x*]\s*(?=1)", "", plain(text)), 1.0
@@ -85,7 +88,7 @@ def parse_unit(text: str) -> Unit | None:
     text = re.sub(r"[(){}\[\]]", " ", re.sub(r"(?i)\bsq(?:uare)?\.?\s+(\w+)", r"\1^2", text)).strip()
     dimensions, sign, at, symbols = NUMBER, 1, 0, []
     while at < len(text):
-        if not (match := _FACTOR.match(text, at)) or not (unit := _symbol(match[2])):
+        if not (match := _FACTOR.match(text, at)) or not (unit := _symbol(match[2], rare)):
             return None
         sign = -1 if match[1] else sign
         power = sign * int(match[3] or 1)
@@ -139,11 +142,11 @@ def usual_symbols() -> dict[str, Unit]:
     }
 
 
-def _symbol(name: str) -> Unit | None:
+def _symbol(name: str, rare: bool) -> Unit | None:
     if usual := usual_symbols().get(name) or usual_symbols().get(name.lower()):
         return usual
     # pint would take "au" for the distance to the Sun, and most other single letters for something.
-    if name.lower() == "au" or (len(name) == 1 and name not in "gN"):
+    if not rare or name.lower() == "au" or (len(name) == 1 and name not in "gN"):
         return None
     import pint
 

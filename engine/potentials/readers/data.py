@@ -61,6 +61,8 @@ class ProfileData:
     """Whether this is a minimum energy path, which ends at its two minima."""
     is_integrated: bool = False
     """Whether the energy is the integral of a mean force or a gradient."""
+    extent: float | None = None
+    """From the file's first x to its last, the empty bins included."""
     notes: tuple[str, ...] = ()
     """What the reader decided, for the record."""
     warnings: tuple[str, ...] = ()

@@ -19,6 +19,7 @@ _MARKS = (
 _PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"\x89HDF", b"\x89PNG", b"\x93NUMPY", b"%PDF")
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _MAX_LINE = 5000
+_MAX_MATRIX_LINE = 60_000
 _COMMENT = re.compile(r"""["']?(#(?!N/A|NUM!|DIV/0!|VALUE!|\s*[,;])|@|%|!|//|&)""")
 _TRAILING_COMMENT = re.compile(r"\s(#|!|//)(?!N/A|NUM!|DIV/0!|VALUE!).*")
 _LOOKALIKES = str.maketrans("−–－＋．０１２３４５６７８９", "---+.0123456789", "\ufeff\u200b\u200e\u200f\x1a")
@@ -38,6 +39,7 @@ class Row:
     cells: list[str]
     numbers: list[float | None]
     """None for text; nan for an empty cell and for each spelling of "no value"."""
+    text: str = ""
 
     @property
     def finite(self) -> int:
@@ -45,22 +47,25 @@ class Row:
         return sum(number is not None and not math.isnan(number) for number in self.numbers)
 
 
-def read_rows(content: bytes, max_rows: int) -> tuple[list[Row], list[tuple[int, str]], str]:
+def text_lines(content: bytes) -> list[str]:
+    text = _decode(content).translate(_LOOKALIKES)
+    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+
+def read_rows(text: list[str]) -> tuple[list[Row], list[tuple[int, str]], str]:
     """The rows that hold something, the comments with their line numbers, and the separator."""
     lines, comments = [], []
-    text = re.split(r"\r\n|\r|\n", _decode(content).translate(_LOOKALIKES))
+    # Only a matrix has long lines, and it has many.
+    longest = _MAX_MATRIX_LINE if sum(len(line) > _MAX_LINE / 2 for line in text) > 4 else _MAX_LINE
     for number, line in enumerate(text, 1):
         if _COMMENT.match(line.lstrip()):
             comments.append((number, line.strip()[:_MAX_LINE]))
-        elif len(line) > _MAX_LINE:
+        elif len(line) > longest:
             raise InputError(
-                f"Line {number} is over {_MAX_LINE} characters long. Give one point a line: x, then the "
-                "energy."
+                f"Line {number} is over {longest:,} characters long. Give one point a line: x, then the energy."
             )
         elif line.strip(' \t\xa0,;|"'):
             lines.append((number, _TRAILING_COMMENT.sub("", line)))
-    if len(lines) > max_rows + 100 or len(comments) > max_rows:
-        raise InputError(f"A table may have {max_rows:,} points; got {len(text):,} lines. Thin it out.")
 
     def fitness(separator: str) -> tuple[int, int]:
         rows = [_row(*line, separator) for line in lines[:: len(lines) // 100 + 1]]
@@ -83,10 +88,11 @@ def split(line: str, separator: str) -> list[str]:
 
 def _row(number: int, line: str, separator: str) -> Row:
     cells = split(line, separator)
-    return Row(number, cells, [_number(cell) for cell in cells])
+    return Row(number, cells, [number_in(cell) for cell in cells], line)
 
 
-def _number(cell: str) -> float | None:
+def number_in(cell: str) -> float | None:
+    """None for text; nan for each spelling of "no value"."""
     if plain := _PLAIN.fullmatch(cell):
         # Fortran writes D for E, and drops the letter before an exponent of three digits.
         return float(f"{plain[1].replace(',', '.')}e{plain[2] or plain[3] or 0}")
@@ -120,7 +126,5 @@ def _decode(content: bytes) -> str:
         # Digits are the same in every code page, so the wrong one can only misspell a title.
         text = content.decode("cp1252", errors="replace")
     if content.startswith(_PACKED) or "\0" in text.rstrip("\0"):
-        raise InputError(
-            "This is not a text table. Unpack it, or save it as CSV with columns for x and the energy."
-        )
+        raise InputError("This is not a text table or an .xlsx workbook. Unpack it, or save it as CSV.")
     return text.rstrip("\0")
