@@ -14,7 +14,8 @@ import numpy as np
 
 import engine
 from engine.kernels import noise
-from engine.systems.chain.dynamics import System, Work
+from engine.systems import Work
+from engine.systems.chain.dynamics import ChainDynamics
 
 Runner = Callable[[], tuple[int, float]]
 BEADS, DT = 64, 0.05
@@ -23,11 +24,13 @@ SHAKE = math.sqrt(1 - DAMP**2)
 
 
 def ours(beads: int = BEADS, potential: str | None = None) -> Runner:
-    system = System(engine.Settings(engine.Chain(beads=beads, potential=potential)).scales, "baoab", DT)
+    system = ChainDynamics(
+        engine.Settings(engine.Chain(beads=beads, potential=potential)).scales, "baoab", DT, -1.2
+    )
 
     def run() -> tuple[int, float]:
         work = Work(np.random.default_rng())
-        walkers = system.start_at(-1.2, 16, work)
+        walkers = system.start(16, work)
         system.advance(walkers, work, max_steps=20_000_000 // beads)
         return work.evaluations, float(np.mean(walkers.velocities**2))
 

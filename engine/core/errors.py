@@ -11,3 +11,7 @@ class Interrupted(Exception):
 
 class NoEstimate(RuntimeError):
     """The calculation broke down. Runs catch this and return the status ``failed``."""
+
+
+class TooLarge(InputError):
+    """A calculation is past a stated size limit. Callers that can do without it catch this."""

@@ -14,19 +14,6 @@ from engine.core.units import ENERGY_UNITS, LENGTH_UNITS
 
 MAX_PLANES = 100
 
-METHODS: Mapping[str, str] = MappingProxyType(
-    {
-        "tst+ffdc": "exact TST times the unbiased, staged recrossing factor",
-        "htst+ffdc": "the paper's method: harmonic TST times its recipe for κ",
-        "tst+vddc": "exact TST times the Voter-Doll factor",
-        "htst+vddc": "harmonic TST times the Voter-Doll factor",
-        "ffs": "forward flux sampling",
-        "direct": "direct Langevin dynamics",
-        "tst": "exact transition state theory, no recrossing correction",
-        "htst": "harmonic transition state theory, no recrossing correction",
-    }
-)
-
 
 @dataclass(frozen=True)
 class Parameter:
@@ -53,7 +40,7 @@ class Parameter:
 
     def check(self, value: Any) -> Any:
         """Return ``value``, or the text of one, in its plain Python type; raise InputError if not allowed."""
-        if self.kind == "potential" or (value is None and self.default is None):
+        if self.kind == "potential" or isinstance(value, Default) or (value is None and self.default is None):
             return value
         try:
             return self._convert(value)
@@ -105,14 +92,21 @@ _ALL = (
     Parameter(
         "potential", "potential", None, "A built-in's name or a formula in x, in place of the quartic."
     ),
-    Parameter("state_a", "number", None, "State A is X₀ at or below this. Default: the left minimum."),
+    Parameter(
+        "state_a",
+        "number",
+        None,
+        "State A is X₀ at or below this, within the well's bottom. Default: the left minimum.",
+    ),
     Parameter(
         "state_b",
         "number",
         None,
         "State B is X₀ at or above this. Default: half way from the barrier to the right minimum.",
     ),
-    Parameter("method", "choice", "tst+ffdc", "How the rate is computed.", choices=tuple(METHODS)),
+    Parameter(
+        "method", "choice", None, "How the rate is computed."
+    ),  # `engine.study` adds the registry's names.
     Parameter(
         "planes",
         "numbers",
@@ -173,8 +167,18 @@ _ALL = (
     ),
 )
 
-PARAMETERS: Mapping[str, Parameter] = MappingProxyType({parameter.name: parameter for parameter in _ALL})
+DECLARED: Mapping[str, Parameter] = MappingProxyType({parameter.name: parameter for parameter in _ALL})
+
+
+class Default(float):
+    """A number that was left out, and so differs from the same number given on purpose."""
 
 
 def default(name: str) -> Any:
-    return PARAMETERS[name].default
+    """The default of a dataclass's field."""
+    value = DECLARED[name].default
+    return Default(value) if isinstance(value, float) else value
+
+
+def is_given(value: Any) -> bool:
+    return value is not None and not isinstance(value, Default)

@@ -1,21 +1,6 @@
 """The ways to a rate, one file each, and the statistics that they share."""
 
-from __future__ import annotations
-
 from engine.methods.base import Method
-from engine.methods.direct import DirectDynamics
-from engine.methods.ffdc import Ffdc
-from engine.methods.ffs import ForwardFlux
-from engine.methods.transition_state import TransitionStateTheory
-from engine.methods.voter_doll import VoterDoll
+from engine.methods.registry import DEFAULT_METHOD, METHODS, REGISTRY, methods_for
 
-IMPLEMENTATIONS: dict[str, type[Method]] = {
-    "tst+ffdc": Ffdc,
-    "htst+ffdc": Ffdc,
-    "tst+vddc": VoterDoll,
-    "htst+vddc": VoterDoll,
-    "ffs": ForwardFlux,
-    "direct": DirectDynamics,
-    "tst": TransitionStateTheory,
-    "htst": TransitionStateTheory,
-}
+__all__ = ["DEFAULT_METHOD", "METHODS", "REGISTRY", "Method", "methods_for"]

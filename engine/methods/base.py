@@ -4,24 +4,29 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from engine.core.errors import NoEstimate
+from engine.core.geometry import Plane
 from engine.core.stopping import Check
 from engine.methods.statistics import Tally
-from engine.study.settings import Settings
-from engine.systems.chain.dynamics import System, Work
-from engine.systems.chain.free_energy import FreeEnergy, barrier_width, basin_edge, share_lingering
-from engine.systems.chain.paths.saddle import find_saddle
+from engine.systems import Dynamics, System, Walkers, Work
 
 ENSEMBLE_SIZE = 24
 _GROWTH = 1.15
-_BATCH_EVALUATIONS = 2e8
-_BATCH_BEADS = 2e6
+_BATCH_SECONDS = 0.2
+_BATCH_COORDINATES = 2e6
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The settings that belong to the method, and not to the system."""
+
+    rel_error: float
+    splitting: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,7 @@ class Plan:
     """What is frozen before production, so that batches are independent and alike."""
 
     planes: np.ndarray = field(default_factory=lambda: np.empty(0))
+    """The planes' offsets."""
     children: np.ndarray = field(default_factory=lambda: np.empty(0))
     """Per stage, the mean number of trials that each arrival starts."""
     first_size: float = 0
@@ -39,12 +45,6 @@ class Plan:
         return math.ceil(min(self.first_size * _GROWTH ** min(batch, 200), self.full_size))
 
 
-def batch_sizes(wanted: float, evaluations: float, beads: float) -> tuple[float, float]:
-    """A plan's first and full size, from the fewest families that keep the lanes busy and what one needs."""
-    memory = max(16.0, _BATCH_BEADS / beads)
-    return min(wanted, memory), min(max(4 * wanted, _BATCH_EVALUATIONS / evaluations), memory)
-
-
 @dataclass(frozen=True, eq=False)
 class Batch:
     tally: Tally
@@ -52,94 +52,70 @@ class Batch:
 
 
 class Method:
-    """A way to the rate. Instances hold no state of a run, and threads share them."""
+    """A way to the rate. Instances hold no state of a run, and threads share them.
 
-    def __init__(self, settings: Settings, check: Check) -> None:
-        self.settings = settings
-        self.landscape = FreeEnergy(settings, check)
-        scales = settings.scales
-        self._low_barrier = self.landscape.barrier < 3 * scales.temperature
-        # Under a low barrier the rate depends on just where A and B are met, and long steps overshoot them.
-        self._safe_step = scales.automatic_step(settings.integrator, paper_recipe=self.uses_paper_recipe)
-        self._safe_step /= 2 if self._low_barrier else 1
-        self.system = System(scales, settings.integrator, settings.dt or self._safe_step)
-        self.state_b = self.landscape.state_b
-        self.basin = basin_edge(self.landscape)
+    A subclass that sets ``name``, in any file of this folder, is found by the registry. The other class
+    attributes tell the command line, the dashboard and the docs all that they know of it.
+    """
+
+    name: ClassVar[str]
+    """What users type."""
+    title: ClassVar[str]
+    """For legends."""
+    help: ClassVar[str]
+    """One line, with abbreviations spelled out."""
+    citation: ClassVar[str]
+    needs: ClassVar[tuple[str, ...]] = ()
+    """Which of `OPTIONAL_PARTS` the system must have."""
+    rank: ClassVar[int] = 100
+    """Its place in lists. The lowest is the default."""
+
+    samples: ClassVar[bool] = False
+    """Whether it runs trajectories."""
+    staged: ClassVar[bool] = False
+    """Whether its trials go from plane to plane."""
+    starts_at_top: ClassVar[bool] = False
+    """Whether its first plane is the dividing plane λ₀, and not the edge of A."""
+    is_harmonic: ClassVar[bool] = False
+    """Whether its TST factor is the harmonic one."""
+    is_paper_recipe: ClassVar[bool] = False
+    """Whether its κ is the paper's, which is not the transmission coefficient."""
+    curve: ClassVar[str | None] = None
+    """The name of its results' `Curve`."""
+
+    def __init__(self, system: System, sampling: Sampling) -> None:
+        self.system, self.sampling = system, sampling
 
     @property
-    def uses_paper_recipe(self) -> bool:
-        return False
+    def planes(self) -> Sequence[Plane]:
+        return ()
 
-    @property
-    def crossing_time(self) -> float:
-        """Roughly how long the centre of mass takes to diffuse across the barrier's top."""
-        scales = self.settings.scales
-        return (
-            barrier_width(self.landscape) ** 2
-            * scales.friction
-            * self.system.beads
-            / (2 * scales.temperature)
-        )
-
-    @property
-    def rough_rate(self) -> float:
-        """Exact TST times a diffusive guess at κ, per working time unit. Only for sizing the work."""
-        scales = self.settings.scales
-        resistance = barrier_width(self.landscape) * scales.friction
-        resistance *= math.sqrt(self.system.beads / (2 * math.pi * scales.mass * scales.temperature))
-        return self.landscape.tst_rate() / scales.rate_factor / (1 + resistance)
-
-    def opening(self) -> dict[str, Any]:
+    def known_fields(self) -> dict[str, Any]:
         """The result's fields that are known before any sampling."""
-        return {
-            "state_a": self.landscape.state_a,
-            "state_b": self.state_b,
-            "dt": self.system.dt,
-            "free_energy_barrier": self.landscape.barrier,
-            "tst_rate": self.landscape.tst_rate(),
-        }
-
-    def saddle_energy(self) -> float | None:
-        try:
-            return find_saddle(self.settings.chain).energy
-        except NoEstimate:
-            return None
+        return self.system.known_fields() | self.system.plane_fields(self.planes)
 
     def caveats(self) -> list[str]:
         """Warnings that are known before any sampling."""
-        settings, scales = self.settings, self.settings.scales
-        found = list(settings.chain.bead_potential.warnings(scales.temperature, settings.chain.beads))
-        height = self.landscape.barrier / scales.temperature
-        if self._low_barrier:
-            found.append(
-                f"The barrier is only {height:.2g} times the thermal energy. Below about 3, escape is no rare "
-                "event, there is no single rate, and methods differ for real, by 10% or more."
-            )
-            if (saddle := self.saddle_energy()) is not None and saddle > 5 * scales.temperature:
-                found[-1] = (
-                    f"The free energy along X₀ has a barrier of only {height:.2g} times the thermal energy, though the "
-                    f"saddle lies at {saddle / scales.temperature:.2g} times. X₀ does not tell when this "
-                    "chain has begun to escape, so no method that starts from TST holds: use ffs or direct."
-                )
-        elif (lingering := share_lingering(self.landscape)) > 0.03:
-            found.append(
-                f"Chains linger in a well on the way to B, for about {lingering:.2g} times as long as they "
-                "spend before it, so there is no single rate. Direct dynamics counts that time, and the other "
-                "methods come out higher. Put B in that well to take the escape in two steps."
-            )
-        if settings.energy_unit and settings.temperature < 10:
-            found.append(
-                f"With real units the temperature is in kelvin, and {settings.temperature:g} K is very cold."
-            )
-        if self.system.dt > 1.01 * self._safe_step:
-            found.append(
-                f"dt = {self.system.dt:g} is above {self._safe_step:g}, the step that keeps the bias under 1%."
-            )
-        return found
+        return list(self.system.caveats())
 
 
 class SampledMethod(Method, ABC):
     """A method that runs trajectories."""
+
+    samples = True
+
+    def __init__(self, system: System, sampling: Sampling) -> None:
+        super().__init__(system, sampling)
+        self.dynamics = self._make_dynamics()
+
+    def _make_dynamics(self) -> Dynamics:
+        return self.system.dynamics()
+
+    def known_fields(self) -> dict[str, Any]:
+        return super().known_fields() | {"dt": self.dynamics.dt}
+
+    def caveats(self) -> list[str]:
+        return super().caveats() + self.dynamics.caveats()
 
     def expected_cost(self, check: Check) -> float | None:
         """Force evaluations that the target error will take, if that can be told in advance."""
@@ -156,3 +132,22 @@ class SampledMethod(Method, ABC):
     @abstractmethod
     def estimate(self, plan: Plan, tally: Tally) -> dict[str, Any]:
         """The result's fields that follow from the tally: ``rate``, or else ``upper_bound`` and ``message``."""
+
+    def batch_sizes(self, wanted: float, evaluations: float, coordinates: float) -> tuple[float, float]:
+        """A plan's first and full size, from the fewest families that keep the lanes busy and what one needs."""
+        memory = max(16.0, _BATCH_COORDINATES / coordinates)
+        affordable = _BATCH_SECONDS * self.dynamics.speed / evaluations
+        return min(wanted, memory), min(max(4 * wanted, affordable), memory)
+
+    def equilibrated(self, count: int, work: Work) -> tuple[Walkers, np.ndarray]:
+        """Walkers that have relaxed from the well's bottom, and (n,) whether each is still in that well."""
+        dynamics = self.dynamics
+        walkers = dynamics.start(count, work)
+        dynamics.advance(walkers, work, max_steps=dynamics.steps_in(self.system.timescales.relaxation))
+        walkers.steps[:] = 0
+        return walkers, self.system.well.contains(dynamics.configurations(walkers))
+
+
+def evenly_picked(indices: np.ndarray) -> np.ndarray:
+    """Up to `ENSEMBLE_SIZE` of ``indices``, from all along them."""
+    return indices[:: len(indices) // ENSEMBLE_SIZE or 1][:ENSEMBLE_SIZE]

@@ -1,4 +1,4 @@
-"""Direct Langevin dynamics: watch equilibrated chains for a fixed time, and count those that reach B."""
+"""Direct dynamics: watch equilibrated walkers for a fixed time, and count those that reach B."""
 
 from __future__ import annotations
 
@@ -10,107 +10,126 @@ from typing import Any
 import numpy as np
 
 from engine.core.curves import Curve
-from engine.core.errors import NoEstimate
+from engine.core.errors import NoEstimate, TooLarge
 from engine.core.stopping import Check
-from engine.kernels.propagation import ABOVE, BELOW
-from engine.methods.base import ENSEMBLE_SIZE, Batch, Method, Plan, SampledMethod, batch_sizes
+from engine.methods.base import ENSEMBLE_SIZE, Batch, Plan, SampledMethod, Sampling
 from engine.methods.ffdc import Ffdc
+from engine.methods.ffs import ForwardFlux
 from engine.methods.statistics import NONE_SEEN_LIMIT, Ratio, Tally, moments
-from engine.systems.chain.dynamics import Walkers, Work
-from engine.systems.chain.free_energy import share_lingering
+from engine.systems import ARRIVED, RETURNED, Work
 
 _BINS = 100
-_FEWEST_WALKERS = 32
 _LINEAR_UP_TO = 0.1  # Up to here the escape curve's slope is some 6% below its first value.
 
 
-def equilibrate(method: Method, count: int, work: Work) -> tuple[Walkers, np.ndarray]:
-    """Walkers that have relaxed from the well's bottom, and (n,) whether each is still in that well."""
-    system = method.system
-    walkers = system.start_at(method.landscape.well, count, work)
-    system.advance(walkers, work, max_steps=system.steps_in(system.scales.relaxation_time))
-    alive = system.order_parameter(walkers) < method.landscape.dividing_plane
-    walkers.steps[:] = 0
-    return walkers, alive
-
-
 class DirectDynamics(SampledMethod):
+    """Brute force, and the maximum-likelihood rate:
+
+        k = escapes / total time watched,
+
+    where the time of the walkers that did not escape counts too. With no escape, the 95% bound is 3 over that time.
+
+    Examples:
+        >>> import flatbarrier as fb
+        >>> f"{fb.rate(beads=8, method='direct', seed=1).rate:.0e}"
+        '3e-03'
+    """
+
+    name = "direct"
+    title = "Direct dynamics"
+    help = "direct Langevin dynamics"
+    citation = ""
+    rank = 60
+    curve = "escape_probability"
+
+    @property
+    def _fewest_walkers(self) -> int:
+        return 2 * self.dynamics.lanes
+
     @cached_property
     def _window(self) -> int:
-        """Steps for which each chain is watched: a few mean lifetimes, or what fits in a short batch."""
-        # No chain escapes until one has had time to cross, so the watch must be far longer than that.
-        crossing = self.system.steps_in(self.crossing_time + 1 / self.system.scales.well_frequency)
+        """Steps for which each walker is watched: a few mean lifetimes, or what fits in a short batch."""
+        times, dynamics = self.system.timescales, self.dynamics
+        # No walker escapes until one has had time to cross, so the watch must be far longer than that.
+        crossing = dynamics.steps_in(times.crossing + times.vibration)
         # A well on the way adds to the lifetime, and delays the first escapes as much again.
-        lifetime = (1 + share_lingering(self.landscape)) ** 2 / self.rough_rate
-        wanted = max(self.system.steps_in(3 * lifetime), 10 * crossing)
-        affordable = max(1.5e8 / (_FEWEST_WALKERS * self.system.beads), 100 * crossing)
+        lifetime = (1 + times.lingering) ** 2 / times.rate if times.rate else math.inf
+        wanted = max(dynamics.steps_in(3 * lifetime), 10 * crossing)
+        affordable = max(
+            0.15 * dynamics.speed / (self._fewest_walkers * dynamics.coordinates), 100 * crossing
+        )
         return _BINS * math.ceil(min(wanted, affordable) / _BINS)
 
-    def expected_cost(self, check: Check) -> float:
-        rough = self._cost_at(self.rough_rate)
-        return rough if rough < 1e9 else self._cost_at(self._quick_rate(check) or self.rough_rate)
+    def expected_cost(self, check: Check) -> float | None:
+        if not (guess := self.system.timescales.rate):
+            return None
+        rough = self._cost_at(guess)
+        return rough if rough < self.dynamics.speed else self._cost_at(self._quick_rate(check) or guess)
 
     def _quick_rate(self, check: Check) -> float | None:
-        """The rate from one batch of the default method, if a tenth of a second is enough for that."""
+        """The rate from one batch of FFDC, if the system allows it and a tenth of a second is enough."""
 
         def check_cost() -> None:
             check()
-            if work.evaluations > 2e8:
+            if work.evaluations > 0.2 * self.dynamics.speed:
                 raise NoEstimate
 
+        if not self.system.offers("equilibrium"):
+            return None
         work = Work(np.random.default_rng(0), check_cost)
-        quick = Ffdc(
-            self.settings.replace(method="tst+ffdc", planes=None, stages=None, splitting="auto"), check
-        )
         try:
+            quick = Ffdc(self.system, Sampling(self.sampling.rel_error, "auto"))
             *_, plan = quick.plan(work)
             rate = quick.estimate(plan, quick.batch(plan, plan.size(0), work).tally).get("rate")
-        except NoEstimate:
+        except (NoEstimate, TooLarge):
             return None
-        return rate and rate / self.settings.scales.rate_factor
+        return rate and rate / self.system.rate_factor
 
     def _cost_at(self, rate: float) -> float:
-        return self.system.beads / (rate * self.system.dt * self.settings.rel_error**2)
+        return self.dynamics.coordinates / (rate * self.dynamics.dt * self.sampling.rel_error**2)
 
     def plan(self, work: Work) -> Iterator[Plan]:
-        cost = self._window * self.system.beads
-        _, largest = batch_sizes(_FEWEST_WALKERS / 4, cost, self.system.beads)
+        coordinates, fewest = self.dynamics.coordinates, self._fewest_walkers
+        _, largest = self.batch_sizes(fewest / 4, self._window * coordinates, coordinates)
         # Walkers that all run to the end keep every lane busy only if they come in whole sets.
-        full = _FEWEST_WALKERS * max(1, round(largest / _FEWEST_WALKERS))
-        yield Plan(first_size=full if full <= 256 else 64, full_size=full)
+        full = fewest * max(1, round(largest / fewest))
+        yield Plan(first_size=full if full <= 8 * fewest else 2 * fewest, full_size=full)
 
     def batch(self, plan: Plan, size: int, work: Work) -> Batch:
-        system = self.system
-        walkers, alive = equilibrate(self, size, work)
-        # The clock starts at a chain's next visit to A, so that each escape is a whole passage from A to B.
-        in_a = system.advance(walkers, work, self.basin, self.state_b, self._window, only=alive) == BELOW
+        dynamics, a, b = self.dynamics, self.system.state_a, self.system.state_b
+        walkers, alive = self.equilibrated(size, work)
+        # The clock starts at a walker's next visit to A, so that each escape is a whole passage from A to B.
+        in_a = dynamics.advance(walkers, work, a, b, self._window, only=alive) == RETURNED
         walkers.steps[:] = 0
-        starts = system.configurations(walkers, np.flatnonzero(in_a)[:ENSEMBLE_SIZE])
-        escaped = (
-            system.advance(walkers, work, upper=self.state_b, max_steps=self._window, only=in_a) == ABOVE
-        )
+        starts = dynamics.configurations(walkers, np.flatnonzero(in_a)[:ENSEMBLE_SIZE])
+        escaped = dynamics.advance(walkers, work, goal=b, max_steps=self._window, only=in_a) == ARRIVED
         bins = (walkers.steps[escaped] - 1) * _BINS // self._window
         tally = {
-            "total": moments(escaped, walkers.steps * system.dt),
+            "total": moments(escaped, walkers.steps * dynamics.dt),
             "escapes": np.bincount(bins, minlength=_BINS).astype(float),
         }
-        return Batch(tally, (starts, system.configurations(walkers, np.flatnonzero(escaped)[:ENSEMBLE_SIZE])))
+        return Batch(
+            tally, (starts, dynamics.configurations(walkers, np.flatnonzero(escaped)[:ENSEMBLE_SIZE]))
+        )
 
     def estimate(self, plan: Plan, tally: Tally) -> dict[str, Any]:
-        """Maximum likelihood: escapes over all the time watched, that of unfinished trajectories included."""
-        total, factor = Ratio.of(tally["total"]), self.settings.scales.rate_factor
+        total, factor = Ratio.of(tally["total"]), self.system.rate_factor
         if not total.families:
-            return {"message": "Every chain left the well before it had equilibrated: lower the temperature."}
-        time = np.linspace(0, self._window * self.system.dt, _BINS + 1)
+            return {
+                "message": "No walker was in A after equilibrating: lower the temperature, or move A to the well."
+            }
+        time = np.linspace(0, self._window * self.dynamics.dt, _BINS + 1)
         shares = tally["escapes"] / total.families
         escaped = np.concatenate([[0], np.cumsum(shares)])
         error = np.sqrt(np.maximum(escaped * (1 - escaped), 1 / total.families) / total.families) * (time > 0)
         curve = Curve("escape_probability", time, escaped, error)
         if not total.score:
+            watched = f"{total.exposure:.3g} {self.system.time_unit}".rstrip()
+            quicker = Ffdc.name if self.system.offers("equilibrium") else ForwardFlux.name
             return {
                 "curve": curve,
                 "upper_bound": NONE_SEEN_LIMIT / total.exposure * factor,
-                "message": f"No escape in a total time of {total.exposure:.3g}: use tst+ffdc, or a higher temperature.",
+                "message": f"No escape in a total time of {watched}: use {quicker}, or a higher temperature.",
             }
         return {
             "curve": curve,

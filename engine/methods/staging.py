@@ -7,23 +7,23 @@ independently, a family that dies out is a zero in the mean, and the estimate ha
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from engine.core.errors import NoEstimate
-from engine.kernels.propagation import ABOVE
+from engine.core.geometry import Region
 from engine.methods.allocation import children_per_arrival
-from engine.methods.base import ENSEMBLE_SIZE, Batch, Plan, SampledMethod, batch_sizes
+from engine.methods.base import ENSEMBLE_SIZE, Batch, Plan, SampledMethod, evenly_picked
 from engine.methods.statistics import FEW_ANCESTORS, NONE_SEEN_LIMIT, Ratio, Tally, moments
-from engine.systems.chain.dynamics import Crossings, Walkers, Work
-from engine.systems.chain.placement import Climb
+from engine.systems import ARRIVED, Crossings, Walkers, Work
 
 _SUCCESSES_IN_FIRST_BATCH = 64
-_MOST_BEADS = 3e6  # In one stage of one batch. A lucky family could otherwise fill the memory and the budget.
+_MOST_COORDINATES = (
+    3e6  # In one stage of one batch. A lucky family could otherwise fill the memory and the budget.
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Stage:
 
 
 class StagedMethod(SampledMethod):
-    default_stages: int
+    staged = True
     pilot_families: int
     pilot_trials: int
 
@@ -62,8 +62,8 @@ class StagedMethod(SampledMethod):
 
     @property
     @abstractmethod
-    def first_plane(self) -> float:
-        """λ₀: where trials start, and where they fail."""
+    def origin(self) -> Region:
+        """Where a trial has failed."""
 
     @abstractmethod
     def roots(self, families: int, work: Work) -> Roots: ...
@@ -74,27 +74,12 @@ class StagedMethod(SampledMethod):
     def run_backwards(self, walkers: Walkers, work: Work) -> np.ndarray:
         raise NotImplementedError
 
-    @cached_property
-    def _climb(self) -> Climb:
-        return Climb(self.landscape, self.settings.scales.temperature, self.first_plane)
-
-    @cached_property
-    def planes(self) -> list[float]:
-        given, stages = self.settings.planes or (), self.settings.stages
-        if given and not stages:
-            return [self.first_plane, *(plane for plane in given if plane > self.first_plane)]
-        even = np.linspace(self.first_plane, self.state_b, (stages or self.default_stages) + 1)[:-1].tolist()
-        return even if stages else self._climb.refined(even)
-
-    def opening(self) -> dict[str, Any]:
-        return super().opening() | {"planes": tuple(self.planes)}
-
     def _run_stage(
         self,
         roots: Roots,
         before: Stage,
         parent: np.ndarray,
-        goal: float | None,
+        goal: Region | None,
         work: Work,
         keep_starts: bool = False,
     ) -> tuple[Walkers, np.ndarray, Walkers | None]:
@@ -106,18 +91,24 @@ class StagedMethod(SampledMethod):
         starts = walkers.take(np.arange(len(walkers))) if keep_starts else None
         if goal is None:
             return walkers, self.run_backwards(walkers, work), starts
-        outcomes = self.system.advance(walkers, work, self.first_plane, goal, keep_failures=False)
-        return walkers, outcomes == ABOVE, starts
+        outcomes = self.dynamics.advance(walkers, work, self.origin, goal, keep_returned=False)
+        return walkers, outcomes == ARRIVED, starts
 
-    def _goals(self, planes: list[float]) -> list[float | None]:
-        return [*planes[1:], self.state_b, *([None] if self.has_backward_leg else [])]
+    def _goals(self, offsets: Sequence[float]) -> list[Region | None]:
+        """Where each stage ends; None for the backward legs.
+
+        B is part of every goal. A path to B then meets the stages in order, even where planes cross.
+        """
+        b = self.system.state_b
+        planes = (plane.moved_to(offset) for plane, offset in zip(self.planes[1:], offsets[1:], strict=True))
+        return [*(plane.ahead | b for plane in planes), b, *([None] if self.has_backward_leg else [])]
 
     def climb(self, plan: Plan, roots: Roots, work: Work, keep_starts: bool = False) -> Iterator[Stage]:
         """Run the stages in turn, the backward legs last."""
         stage = _arrived(roots)
         for goal, children in zip(self._goals(plan.planes.tolist()), plan.children, strict=True):
             arrivals = np.flatnonzero(stage.succeeded)
-            thinning = max(1.0, len(arrivals) * children * self.system.beads / _MOST_BEADS)
+            thinning = max(1.0, len(arrivals) * children * self.dynamics.coordinates / _MOST_COORDINATES)
             if children != thinning:
                 arrivals = np.repeat(
                     arrivals, (children / thinning + work.rng.random(len(arrivals))).astype(int)
@@ -130,7 +121,7 @@ class StagedMethod(SampledMethod):
 
     def batch(self, plan: Plan, size: int, work: Work) -> Batch:
         roots = self.roots(size, work)
-        ensembles = [self.system.configurations(roots.walkers, slice(ENSEMBLE_SIZE))]
+        ensembles = [self.dynamics.configurations(roots.walkers, slice(ENSEMBLE_SIZE))]
         sums, counts = [], []
         for stage in self.climb(plan, roots, work):
             family = roots.family[stage.ancestor]
@@ -138,8 +129,7 @@ class StagedMethod(SampledMethod):
             sums.append(moments(successes, np.bincount(family, minlength=size) * stage.weight))
             arrivals = np.flatnonzero(stage.succeeded)
             counts.append((len(stage.walkers), len(arrivals)))
-            shown = arrivals[:: len(arrivals) // ENSEMBLE_SIZE or 1][:ENSEMBLE_SIZE]
-            ensembles.append(self.system.configurations(stage.walkers, shown))
+            ensembles.append(self.dynamics.configurations(stage.walkers, evenly_picked(arrivals)))
         tally = {
             "roots": moments(np.bincount(roots.family, minlength=size), roots.exposure),
             "stages": np.array(sums),
@@ -150,7 +140,7 @@ class StagedMethod(SampledMethod):
 
     def plan(self, work: Work) -> Iterator[Plan]:
         """A pilot tries each stage a fixed number of times, to learn its cost and its probability."""
-        planes = np.array(self.planes)
+        planes = np.array([plane.offset for plane in self.planes])
         roots = self.roots(self.pilot_families, work)
         if not len(roots.walkers):
             raise NoEstimate(
@@ -160,14 +150,17 @@ class StagedMethod(SampledMethod):
         stage = _arrived(roots)
         probabilities: list[float] = []
         costs: list[float] = []
-        for start, goal in zip([*self.planes, self.state_b], self._goals(self.planes), strict=False):
-            expected = 0.0 if goal is None else self._climb.probability(start, goal)
+        guesses = [
+            self.system.stage_probability(self.planes[0], start, end)
+            for start, end in zip(self.planes, [*self.planes[1:], None], strict=True)
+        ]
+        for expected, goal in zip([*guesses, 0.0], self._goals(planes.tolist()), strict=False):
             if stage.succeeded.any():
                 spent = work.evaluations
                 parent = np.resize(work.rng.permutation(np.flatnonzero(stage.succeeded)), self.pilot_trials)
                 walkers, succeeded, _ = self._run_stage(roots, stage, parent, goal, work)
                 stage = Stage(walkers, parent, stage.ancestor[parent], succeeded)
-                costs.append((work.evaluations - spent) / self.pilot_trials + self.system.beads)
+                costs.append((work.evaluations - spent) / self.pilot_trials + self.dynamics.coordinates)
                 # Up a steep slope a pilot soon holds only walkers that are bound to fall back, and sees too low
                 # a probability. Splitting by that would let the rare family that does escape grow without bound.
                 probabilities.append(max(float(succeeded.mean()), expected) or 0.5 / self.pilot_trials)
@@ -177,14 +170,16 @@ class StagedMethod(SampledMethod):
                 probabilities.append(expected or 0.5)
 
         costs[0] += root_cost
-        children = children_per_arrival(probabilities, costs, self.settings.splitting)
+        children = children_per_arrival(probabilities, costs, self.sampling.splitting)
         roots_per_family = len(roots.walkers) / self.pilot_families
         per_family = roots_per_family * np.cumprod(children * np.array([1.0, *probabilities[:-1]]))
         wanted = _SUCCESSES_IN_FIRST_BATCH / (per_family[-1] * probabilities[-1])
         yield Plan(
             planes,
             children,
-            *batch_sizes(wanted, float(per_family @ costs), per_family.max() * self.system.beads),
+            *self.batch_sizes(
+                wanted, float(per_family @ costs), per_family.max() * self.dynamics.coordinates
+            ),
         )
 
     def staged_estimate(self, plan: Plan, tally: Tally) -> tuple[float | None, float, dict[str, Any]]:
@@ -215,9 +210,9 @@ class StagedMethod(SampledMethod):
     def _advice(self, plan: Plan, dead: int, trials: int) -> str:
         if dead == len(plan.planes):
             return f"None of {trials} backward legs reached A: move λ₀ back to the top of the barrier."
-        goal = self._goals(plan.planes.tolist())[dead]
+        goal = f"{plan.planes[dead + 1]:.4g}" if dead + 1 < len(plan.planes) else "B"
         return (
-            f"None of {trials} trials got from X₀ = {plan.planes[dead]:.4g} to {goal:.4g}: add planes between "
+            f"None of {trials} trials got from the plane at {plan.planes[dead]:.4g} to {goal}: add planes between "
             "them, leave the planes automatic, or allow a larger budget."
         )
 

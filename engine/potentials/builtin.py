@@ -14,12 +14,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.errors import InputError
-from engine.core.parameters import PARAMETERS, Parameter, default
+from engine.core.parameters import DECLARED, Parameter
 from engine.potentials.base import Potential, Wells
 from engine.potentials.wells import locate
 
-_A0 = math.sqrt(default("a02"))
-_HEIGHT = default("omega2") * default("a02") / 4
+_A0 = math.sqrt(DECLARED["a02"].default)
+_HEIGHT = DECLARED["omega2"].default * DECLARED["a02"].default / 4
 
 
 class Slider(NamedTuple):
@@ -44,7 +44,7 @@ class BuiltIn(Potential):
     def __post_init__(self) -> None:
         for slider in self.sliders:
             # The quartic's two numbers are settings too, and may go beyond their sliders.
-            limits = PARAMETERS.get(slider.name) or Parameter(
+            limits = DECLARED.get(slider.name) or Parameter(
                 f"{slider.name} of {self.name}",
                 "number",
                 slider.default,
@@ -86,7 +86,7 @@ class BuiltIn(Potential):
         return self.text
 
 
-def _quartic(x: np.ndarray, order: int, omega2: float, a02: float = default("a02")) -> np.ndarray:
+def _quartic(x: np.ndarray, order: int, omega2: float, a02: float = DECLARED["a02"].default) -> np.ndarray:
     square = x * x
     if order == 0:
         return omega2 * square * (square / (4 * a02) - 0.5)
@@ -100,8 +100,8 @@ class Quartic(BuiltIn):
     name = "quartic"
     help = "The paper's symmetric double well."
     sliders = (
-        Slider("omega2", default("omega2"), 0.1, 10.0, PARAMETERS["omega2"].help),
-        Slider("a02", default("a02"), 0.1, 10.0, PARAMETERS["a02"].help),
+        Slider("omega2", DECLARED["omega2"].default, 0.1, 10.0, DECLARED["omega2"].help),
+        Slider("a02", DECLARED["a02"].default, 0.1, 10.0, DECLARED["a02"].help),
     )
     omega2: float = sliders[0].default
     a02: float = sliders[1].default
@@ -129,11 +129,11 @@ class Tilted(BuiltIn):
     tilt: float = sliders[0].default
 
     def _derivative(self, x: np.ndarray, order: int) -> np.ndarray:
-        return _quartic(x, order, default("omega2")) + (self.tilt * x, self.tilt, 0)[order]
+        return _quartic(x, order, DECLARED["omega2"].default) + (self.tilt * x, self.tilt, 0)[order]
 
     @property
     def cubic_force(self) -> tuple[float, float, float]:
-        return -self.tilt, default("omega2"), -default("omega2") / default("a02")
+        return -self.tilt, DECLARED["omega2"].default, -DECLARED["omega2"].default / DECLARED["a02"].default
 
 
 @dataclass(frozen=True)
@@ -185,7 +185,7 @@ class Rough(BuiltIn):
         else:
             ripple = wave * (12 * fade_slope**2 - 8 * fade / _A0**2 - (k * fade) ** 2)
             ripple -= 8 * k * fade * fade * fade * fade_slope * np.sin(k * inside)
-        return _quartic(x, order, default("omega2")) + self.amplitude * ripple
+        return _quartic(x, order, DECLARED["omega2"].default) + self.amplitude * ripple
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,16 @@
 """The loop, its batches and checkpoints, threads, Dask and sweeps."""
+
+from engine.kernels.compiler import must_compile
+from engine.running.forecasting import Forecast, duration_in_words
+from engine.running.interrupts import stop_on_interrupt
+from engine.running.replay import StageReplay
+from engine.running.sweeps import SweepProgress
+
+__all__ = [
+    "Forecast",
+    "StageReplay",
+    "SweepProgress",
+    "duration_in_words",
+    "must_compile",
+    "stop_on_interrupt",
+]

@@ -12,11 +12,10 @@ import numpy as np
 
 from engine.core.errors import Interrupted
 from engine.core.stopping import Check, never_stop
-from engine.methods import IMPLEMENTATIONS
 from engine.methods.base import Batch, Plan, SampledMethod
 from engine.running.forecasting import thread_count
 from engine.study.settings import Settings
-from engine.systems.chain.dynamics import Work
+from engine.systems import Work
 
 PILOT = -1
 
@@ -28,34 +27,36 @@ def work_for(settings: Settings, batch: int, check: Check) -> Work:
     )
 
 
-def _run(method: SampledMethod, plan: Plan, index: int, check: Check) -> tuple[Batch, int]:
-    work = work_for(method.settings, index, check)
+def _run(
+    settings: Settings, method: SampledMethod, plan: Plan, index: int, check: Check
+) -> tuple[Batch, int]:
+    work = work_for(settings, index, check)
     return method.batch(plan, plan.size(index), work), work.evaluations
 
 
 @lru_cache(maxsize=4)
 def _method_in_worker(settings: Settings) -> SampledMethod:
-    method = IMPLEMENTATIONS[settings.method](settings, never_stop)
+    method = settings.build_method()
     assert isinstance(method, SampledMethod)
     return method
 
 
 def run_batch(settings: Settings, plan: Plan, index: int) -> tuple[Batch, int]:
     """One batch and its force evaluations, in a process that knows nothing else of the run."""
-    return _run(_method_in_worker(settings), plan, index, never_stop)
+    return _run(settings, _method_in_worker(settings), plan, index, never_stop)
 
 
 def batches(
-    method: SampledMethod, plan: Plan, first: int, check: Check, executor: Executor | None
+    settings: Settings, method: SampledMethod, plan: Plan, first: int, check: Check, executor: Executor | None
 ) -> Generator[tuple[Batch, int], None, None]:
     """Batches ``first``, ``first + 1``, ... with their force evaluations. Closing it abandons those under way.
 
     Because they come in order, where a run stops does not depend on which thread was quicker.
     """
-    settings, threads = method.settings, thread_count(method.settings)
+    threads = thread_count(settings)
     if executor is None and threads == 1:
         for index in itertools.count(first):
-            yield _run(method, plan, index, check)
+            yield _run(settings, method, plan, index, check)
     closed = False
 
     def check_open() -> None:
@@ -70,7 +71,7 @@ def batches(
             if executor:
                 under_way.append(pool.submit(run_batch, settings, plan, index))
             else:
-                under_way.append(pool.submit(_run, method, plan, index, check_open))
+                under_way.append(pool.submit(_run, settings, method, plan, index, check_open))
             if len(under_way) == 2 * threads:
                 while not wait([under_way[0]], timeout=0.02).done:
                     check()

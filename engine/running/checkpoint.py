@@ -1,20 +1,16 @@
-"""A run's progress as plain arrays: the state to go on from, and the history of the estimate."""
+"""The state from which a run can go on, as plain arrays."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import fields
-from typing import Any
 
 import numpy as np
 
-from engine.core.curves import History
 from engine.core.errors import InputError
 from engine.methods.base import Plan
 from engine.methods.statistics import Tally
 
 _TALLY = "tally_"
-_LONGEST_HISTORY = 512
 
 
 def pack(plan: Plan, tally: Tally, batches: int) -> dict[str, np.ndarray]:
@@ -50,19 +46,3 @@ def _fits(name: str, shape: tuple[int, ...], plan: Plan) -> bool:
     stages = len(plan.children)
     known = {"total": (6,), "roots": (6,), "stages": (stages, 6), "counts": (stages, 2)}
     return shape == known.get(name, shape)
-
-
-def extended(history: History, evaluations: int, estimate: dict[str, Any]) -> History:
-    """With one more point, if there is an estimate. A full history is thinned evenly in log effort."""
-    if estimate["rate"] is None:
-        return history
-    point = estimate | {"force_evaluations": evaluations}
-    columns = [
-        np.append(getattr(history, field.name), np.nan if point[field.name] is None else point[field.name])
-        for field in fields(History)
-    ]
-    if len(columns[0]) > _LONGEST_HISTORY:
-        wanted = np.geomspace(columns[0][0], columns[0][-1], _LONGEST_HISTORY // 2)
-        kept = np.unique(np.searchsorted(columns[0][:-1], wanted))
-        columns = [column[kept] for column in columns]
-    return History(*columns)

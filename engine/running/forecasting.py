@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import os
 import time
 from dataclasses import dataclass
@@ -10,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.core.stopping import never_stop
+from engine.core.errors import InputError
+from engine.core.stopping import Check, never_stop
+from engine.methods.base import SampledMethod
 from engine.methods.direct import DirectDynamics
-from engine.study.settings import Settings, as_settings
-from engine.systems.chain.dynamics import System, Work
-from engine.systems.chain.model import Chain
+from engine.study.settings import Settings, Subject, as_settings
+from engine.systems import Dynamics, Work
 
 _UNITS = (("years", 3.156e7), ("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
 
@@ -33,14 +33,13 @@ def thread_count(settings: Settings) -> int:
     return settings.threads or cores or 1
 
 
-@functools.cache
-def _evaluations_per_second() -> float:
-    """One core's speed, from a few milliseconds of the kernel."""
-    system = System(Settings(Chain(beads=64)).scales, "baoab", 0.05)
+def _evaluations_per_second(dynamics: Dynamics) -> float:
+    """One core's speed, from a few milliseconds of the dynamics."""
     work = Work(np.random.default_rng(0))
-    walkers = system.start_at(-1.0, 16, work)
+    walkers = dynamics.start(dynamics.lanes, work)
+    steps = max(1, int(0.004 * dynamics.speed / walkers.positions.size))
     started = time.perf_counter()
-    system.advance(walkers, work, max_steps=4000)
+    dynamics.advance(walkers, work, max_steps=steps)
     return work.evaluations / (time.perf_counter() - started)
 
 
@@ -49,10 +48,8 @@ def duration_in_words(seconds: float) -> str:
     return f"{float(f'{seconds / length:.2g}'):g} {name}"
 
 
-def forecast_for(settings: Settings, evaluations: float) -> Forecast:
-    seconds = evaluations / (_evaluations_per_second() * thread_count(settings))
-    if settings.chain.bead_potential.cubic_force is None:
-        seconds *= 2
+def _forecast(settings: Settings, method: SampledMethod, evaluations: float) -> Forecast:
+    seconds = evaluations / (_evaluations_per_second(method.dynamics) * thread_count(settings))
     message = (
         f"Reaching {100 * settings.rel_error:.3g}% with {settings.method} would take about "
         f"{duration_in_words(seconds)} ({evaluations:.1e} force evaluations)."
@@ -60,7 +57,38 @@ def forecast_for(settings: Settings, evaluations: float) -> Forecast:
     return Forecast(evaluations, seconds, message)
 
 
-def forecast(system: Chain | Settings | None = None, **settings: Any) -> Forecast:
-    """What direct dynamics would cost, without running it. Takes the arguments of `rate`."""
-    direct = as_settings(system, settings | {"method": "direct"})
-    return forecast_for(direct, DirectDynamics(direct, never_stop).expected_cost(never_stop))
+def outlook(settings: Settings, method: SampledMethod, check: Check) -> list[str]:
+    """A warning, if the budget will end a long run before it reaches its target."""
+    evaluations = method.expected_cost(check)
+    if evaluations is None or evaluations < method.dynamics.speed:
+        return []
+    expected = _forecast(settings, method, evaluations)
+    by_count = (settings.max_evaluations or np.inf) / evaluations
+    by_time = settings.max_seconds / expected.seconds
+    if min(by_count, by_time) >= 1:
+        return []
+    if by_count < by_time:
+        return [f"{expected.message} This run stops after {settings.max_evaluations:.2g} force evaluations."]
+    return [f"{expected.message} This run stops after {duration_in_words(settings.max_seconds)}."]
+
+
+def forecast(system: Subject = None, **settings: Any) -> Forecast:
+    """What direct dynamics would cost, without running it: d / (k · dt · rel_error²) force evaluations.
+
+    Here d is the number of coordinates, and the rate k comes from a quick estimate.
+
+    Args:
+        system: A `Chain`, a `Settings`, a `System`, or nothing.
+        **settings: Any of `PARAMETERS`, as for `rate`.
+
+    Examples:
+        >>> import flatbarrier as fb
+        >>> 1e12 < fb.forecast(beads=64).force_evaluations < 1e13
+        True
+    """
+    direct = as_settings(system, settings | {"method": DirectDynamics.name})
+    method = direct.build_method()
+    assert isinstance(method, SampledMethod)
+    if (evaluations := method.expected_cost(never_stop)) is None:
+        raise InputError("A forecast needs a guess at the rate: give one in the system's timescales.")
+    return _forecast(direct, method, evaluations)

@@ -14,19 +14,21 @@ from typing import Any
 import numpy as np
 
 from engine.core.errors import InputError, Interrupted, NoEstimate
+from engine.core.stopping import as_event, stop_when
+from engine.core.version import __version__
 from engine.kernels.compiler import load_kernels, must_compile
-from engine.methods import IMPLEMENTATIONS
 from engine.methods.base import Method, Plan, SampledMethod
 from engine.methods.statistics import FEW_ANCESTORS, Tally, add
-from engine.running import checkpoint
+from engine.running import checkpoint, history, resuming
 from engine.running.batches import PILOT, batches, work_for
-from engine.running.forecasting import duration_in_words, forecast_for
+from engine.running.forecasting import outlook
 from engine.running.result import Result
+from engine.running.verdict import closing_warnings, verdict
 from engine.study.record import Status
-from engine.study.settings import Settings, as_settings
-from engine.systems.chain.model import Chain
+from engine.study.settings import Settings, Subject, as_settings
 
-_READY = threading.Event()
+_READY: set[type] = set()
+"""The kinds of system whose kernels this process has loaded."""
 
 
 def _load() -> None:
@@ -36,7 +38,6 @@ def _load() -> None:
     # Having freed one large block, glibc keeps that much memory at hand, instead of returning each batch's
     # arrays to the system and faulting them in again. That is a tenth of a run's time.
     np.empty(30_000_000, np.uint8)
-    _READY.set()
 
 
 def with_seed(settings: Settings) -> Settings:
@@ -44,7 +45,7 @@ def with_seed(settings: Settings) -> Settings:
 
 
 def stream(
-    system: Chain | Settings | None = None,
+    system: Subject = None,
     *,
     stop: threading.Event | None = None,
     resume: Result | None = None,
@@ -53,10 +54,24 @@ def stream(
 ) -> Generator[Result, None, None]:
     """Compute a rate, yielding a snapshot after each short piece of work. The last one is the result.
 
-    ``settings`` are any of `PARAMETERS`. Setting ``stop`` ends the run with what it has. Not asking for the
-    next snapshot pauses it. ``resume`` is an earlier snapshot of the same study to go on from, and budgets
-    then cover both parts. ``executor`` runs the batches in other processes.
+    Not asking for the next snapshot pauses the run.
+
+    Args:
+        system: A `Chain`, a `Settings`, a `System`, or nothing.
+        stop: Setting this event ends the run with what it has.
+        resume: An earlier snapshot of the same study to go on from. Budgets then cover both parts.
+        executor: Runs the batches in other processes.
+        **settings: Any of `PARAMETERS`, as for `rate`.
+
+    Examples:
+        >>> import flatbarrier as fb
+        >>> snapshots = list(fb.stream(beads=8, seed=1))
+        >>> snapshots[0].status, snapshots[-1].status
+        ('running', 'converged')
     """
+    for name, value, kind in (("resume", resume, Result), ("executor", executor, Executor)):
+        if value is not None and not isinstance(value, kind):
+            raise InputError(f"{name} must be of the type {kind.__name__}; got {value!r:.40}.")
     chosen = as_settings(resume.settings if resume and system is None else system, settings)
     if resume and chosen.seed is None:
         chosen = chosen.replace(seed=resume.seed)
@@ -65,7 +80,7 @@ def stream(
             "A run can go on only with its own settings: change rel_error, max_seconds, max_evaluations or "
             "threads alone, or start a new run."
         )
-    return _Run(with_seed(chosen), stop or threading.Event(), resume, executor).snapshots()
+    return _Run(with_seed(chosen), as_event(stop), resume, executor).snapshots()
 
 
 class _Run:
@@ -74,14 +89,16 @@ class _Run:
     ) -> None:
         self.settings, self.stop, self.executor = settings, stop, executor
         self.saved = checkpoint.unpack(earlier.checkpoint, len(earlier.planes)) if earlier else None
+        self.check_stop = stop_when(stop)
+        self.earlier = earlier if self.saved else None
         self.result = Result(settings)
-        if earlier and self.saved:
-            self.result = dataclasses.replace(
-                earlier, settings=settings, status="running", version=self.result.version
-            )
+        self.origin: list[str] = []
+        if self.earlier:
+            self.result = dataclasses.replace(self.earlier, settings=settings, status="running")
+            self.origin = resuming.origin_notes(self.earlier, extended=False)
         self.seconds = self.result.seconds
         self.clock_started: float | None = None
-        self.caveats: list[str] = list(self.result.warnings)
+        self.caveats: list[str] = [text for text in self.result.warnings if text not in self.origin]
         self.outlook: list[str] = []
         self.advice = ""
         self.method: Method | None = None
@@ -98,6 +115,7 @@ class _Run:
         self.result = dataclasses.replace(self.result, **fields)
 
     def snapshots(self) -> Generator[Result, None, None]:
+        self.settings.build_system().import_kernels()
         self.update(message="Compiling the kernels, once: a few seconds." if must_compile() else "Starting.")
         yield self.result
         status: Status
@@ -105,7 +123,7 @@ class _Run:
             self._start_up()
             with contextlib.closing(self._work()) as work:
                 while self._timed_step(work):
-                    self.update(seconds=self.seconds, warnings=(*self.caveats, *self.outlook))
+                    self.update(seconds=self.seconds, warnings=(*self.caveats, *self.outlook, *self.origin))
                     yield self.result
             status = "converged" if self._converged() else "budget"
         except Interrupted:
@@ -119,13 +137,14 @@ class _Run:
 
     def _start_up(self) -> None:
         """What a process does once, kept off the run's clock. Compiling cannot be cut short, so it is left behind."""
-        if not _READY.is_set():
+        if self.settings.system_kind not in _READY:
             loading = ThreadPoolExecutor(1)
             loaded = loading.submit(_load)
             loading.shutdown(wait=False)
             while not wait([loaded], timeout=0.02).done:
-                self._check_stop()
+                self.check_stop()
             loaded.result()
+            _READY.add(self.settings.system_kind)
 
     def _timed_step(self, work: Iterator[None]) -> bool:
         self.clock_started = time.perf_counter()
@@ -137,23 +156,24 @@ class _Run:
 
     def _work(self) -> Generator[None, None, None]:
         """Does the run, and yields whenever ``self.result`` has news."""
+        settings = resuming.as_recorded(self.settings, self.earlier) if self.earlier else self.settings
         # What was saved is worth reading back even when no budget is left.
-        method = IMPLEMENTATIONS[self.settings.method](
-            self.settings, self._check_stop if self.saved else self.check
-        )
-        self.method, self.caveats = method, method.caveats()
-        self.update(**method.opening(), message="Planning.")
+        method = settings.build_method(self.check_stop if self.earlier else self.check)
+        if self.earlier:
+            resuming.check_unchanged(method, self.earlier)
+        self.update(**method.known_fields(), message="Planning.")
+        self.method, self.caveats = method, method.caveats() + settings.caveats()
         if not isinstance(method, SampledMethod):
             return
         plan, tally, done = self.saved or (Plan(), {}, 0)
         if not self.saved:
-            self._look_ahead(method)
+            self.outlook = outlook(settings, method, self.check)
             yield
             plan = yield from self._plan(method)
         self.update(planes=tuple(plan.planes.tolist()))
         if tally:
             self.update(**self._estimate(method, plan, tally))
-        with contextlib.closing(batches(method, plan, done, self.check, self.executor)) as source:
+        with contextlib.closing(batches(settings, method, plan, done, self.check, self.executor)) as source:
             while not self._converged() and not self._spent():
                 self.check()
                 batch, evaluations = next(source)
@@ -164,27 +184,16 @@ class _Run:
                 self.update(
                     **fields,
                     force_evaluations=evaluations,
-                    history=checkpoint.extended(self.result.history, evaluations, fields),
+                    history=history.extended(self.result.history, evaluations, fields),
                     ensembles=tuple(
                         new if len(new) else old for new, old in zip(batch.ensembles, older, strict=True)
                     ),
                     checkpoint=checkpoint.pack(plan, tally, done),
+                    version=__version__,
                 )
+                if self.earlier:
+                    self.origin = resuming.origin_notes(self.earlier, extended=True)
                 yield
-
-    def _check_stop(self) -> None:
-        if self.stop.is_set():
-            raise Interrupted
-
-    def _look_ahead(self, method: SampledMethod) -> None:
-        evaluations = method.expected_cost(self.check)
-        if evaluations is None or evaluations < 1e9:
-            return
-        expected = forecast_for(self.settings, evaluations)
-        if expected.seconds > self.settings.max_seconds:
-            self.outlook = [
-                f"{expected.message} This run stops after {duration_in_words(self.settings.max_seconds)}."
-            ]
 
     def _plan(self, method: SampledMethod) -> Generator[None, None, Plan]:
         work = work_for(self.settings, PILOT, self.check)
@@ -216,36 +225,11 @@ class _Run:
 
     def _finish(self, status: Status) -> Result:
         result = self.result
-        warnings = self.caveats + (self.outlook if result.rate is None else [])
-        if result.effective_ancestors is not None and result.effective_ancestors < FEW_ANCESTORS:
-            warnings.append(
-                f"Only about {result.effective_ancestors:.2g} independent ancestors carry this result. Its error "
-                "bar is rough, and the true rate is more likely above it than below: run for longer."
-            )
+        warnings = self.caveats + (self.outlook if result.rate is None else []) + closing_warnings(result)
         if status == "budget" and result.upper_bound is not None:
             status = "bound"
         if status != "stopped" and self.method:
-            self.update(barrier=self.method.saddle_energy())
-        self.update(
-            status=status, seconds=self.seconds, warnings=tuple(warnings), message=self._verdict(status)
-        )
+            self.update(barrier=self.method.system.saddle_energy())
+        self.update(status=status, seconds=self.seconds, warnings=(*warnings, *self.origin))
+        self.update(message=verdict(self.result, status, self.advice))
         return self.result
-
-    def _verdict(self, status: Status) -> str:
-        result, target = self.result, f"{100 * self.settings.rel_error:.3g}%"
-        if status == "converged":
-            return (
-                f"Reached the target error of {target}."
-                if result.dt
-                else "No sampling, so no statistical error."
-            )
-        if status in ("failed", "bound"):
-            return self.advice
-        ended = "Stopped" if status == "stopped" else "The budget ran out"
-        if result.rel_error is None:
-            return f"{ended} before there was an estimate. {self.advice or 'Allow more time or evaluations.'}"
-        needed = self.seconds * (result.rel_error / self.settings.rel_error) ** 2
-        outlook = (
-            f"; {target} needs about {duration_in_words(needed)} in all" if needed > self.seconds else ""
-        )
-        return f"{ended} at an error of {100 * result.rel_error:.2g}%{outlook}."

@@ -1,8 +1,9 @@
-"""A run's first batch played again in slow motion: its trials stage by stage, and one whole escape."""
+"""A run's first batch played again: its trials stage by stage, and one whole escape."""
 
 from __future__ import annotations
 
 import itertools
+import math
 import threading
 from collections.abc import Generator
 from dataclasses import dataclass
@@ -10,15 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from engine.core.errors import Interrupted, NoEstimate
-from engine.methods import IMPLEMENTATIONS
-from engine.methods.base import ENSEMBLE_SIZE
+from engine.core.errors import InputError, Interrupted, NoEstimate
+from engine.core.geometry import Plane
+from engine.core.stopping import Check, as_event, stop_when
+from engine.methods import DEFAULT_METHOD, REGISTRY
+from engine.methods.base import ENSEMBLE_SIZE, evenly_picked
+from engine.methods.recrossing import CorrectedTst
 from engine.methods.staging import Stage, StagedMethod
 from engine.running.batches import PILOT, work_for
 from engine.running.loop import with_seed
-from engine.study.settings import Settings, as_settings
-from engine.systems.chain.dynamics import System, Walkers, Work
-from engine.systems.chain.model import Chain
+from engine.study.settings import Settings, Subject, as_settings
+from engine.systems import Dynamics, Walkers, Work
 
 _TRACE_POINTS = 100
 _ESCAPE_FRAMES = 300
@@ -26,11 +29,13 @@ _ESCAPE_FRAMES = 300
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """One trial: (points,) times since it began and its centre of mass."""
+    """One trial: (points,) times since it began and where it was along λ₀'s normal (X₀ for a chain)."""
 
     times: np.ndarray
     centres: np.ndarray
     succeeded: bool
+    configurations: np.ndarray
+    """(points, d) positions."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,85 +66,96 @@ class StageReplay:
 
 
 def replay(
-    system: Chain | Settings | None = None, *, stop: threading.Event | None = None, **settings: Any
+    system: Subject = None, *, stop: threading.Event | None = None, **settings: Any
 ) -> Generator[StageReplay, None, None]:
     """Run the first batch of the run with these settings and seed, one stage for each item asked for.
 
-    Methods without stages replay ``tst+ffdc``. It ends early if ``stop`` is set or the dynamics blow up.
+    Methods without stages replay the default method. It ends early if the dynamics blow up.
+
+    Args:
+        system: A `Chain`, a `Settings`, or nothing.
+        stop: Setting this event ends the replay.
+        **settings: Any of `PARAMETERS`, as for `rate`.
+
+    Examples:
+        >>> import flatbarrier as fb
+        >>> stages = list(fb.replay(beads=8, seed=1))
+        >>> len(stages), stages[-1].escape.configurations.shape[1]
+        (5, 8)
     """
     chosen = with_seed(as_settings(system, settings))
-    if not issubclass(IMPLEMENTATIONS[chosen.method], StagedMethod):
-        chosen = chosen.replace(method="tst+ffdc")
-    return _replay(chosen, stop or threading.Event())
+    if chosen.system is not None and not chosen.system.dynamics().replays:
+        raise InputError("This system's trajectories cannot be played again. Watch a run of it with stream.")
+    if not REGISTRY[chosen.method].staged:
+        chosen = chosen.replace(method=DEFAULT_METHOD)
+    return _replay(chosen, stop_when(as_event(stop)))
 
 
-def _replay(settings: Settings, stop: threading.Event) -> Generator[StageReplay, None, None]:
-    def check() -> None:
-        if stop.is_set():
-            raise Interrupted
-
+def _replay(settings: Settings, check: Check) -> Generator[StageReplay, None, None]:
     try:
-        method = IMPLEMENTATIONS[settings.method](settings, check)
+        method = settings.build_method(check)
         assert isinstance(method, StagedMethod)
         *_, plan = method.plan(work_for(settings, PILOT, check))
         work = work_for(settings, 0, check)
         climb = method.climb(plan, method.roots(plan.size(0), work), work, keep_starts=True)
         planes = tuple(plan.planes.tolist())
         stages: list[Stage] = []
-        for index, (start, goal) in enumerate(itertools.pairwise((*planes, method.state_b))):
+        edge_of_b = method.known_fields().get("state_b", math.nan)
+        for index, (start, goal) in enumerate(itertools.pairwise((*planes, edge_of_b))):
             stages.append(stage := next(climb))
             arrivals = np.flatnonzero(stage.succeeded)
             last = index == len(planes) - 1
             yield StageReplay(
-                *(index, planes, start, goal, method.first_plane, len(stage.walkers), len(arrivals)),
-                traces=_traces(method.system, stage, work),
-                configurations=method.system.configurations(stage.walkers, arrivals[:ENSEMBLE_SIZE]),
+                *(index, planes, start, goal, planes[0], len(stage.walkers), len(arrivals)),
+                traces=_traces(method.dynamics, method.planes[0], stage, work),
+                configurations=method.dynamics.configurations(stage.walkers, arrivals[:ENSEMBLE_SIZE]),
                 escape=_escape(method, stages, next(climb, None), work) if last else None,
             )
     except (Interrupted, NoEstimate):
         return
 
 
-def _film(system: System, start: Walkers, marks: np.ndarray, work: Work) -> np.ndarray:
+def _film(dynamics: Dynamics, start: Walkers, marks: np.ndarray, work: Work) -> np.ndarray:
     """(marks, N) configurations of one walker after each of ``marks`` steps."""
     frames = []
     for mark in marks:
-        system.advance(start, work, max_steps=int(mark))
-        frames.append(system.configurations(start)[0])
-    return np.array(frames).reshape(len(marks), system.beads)
+        dynamics.advance(start, work, max_steps=int(mark))
+        frames.append(dynamics.configurations(start)[0])
+    return np.array(frames).reshape(len(marks), dynamics.coordinates)
 
 
-def _traces(system: System, stage: Stage, work: Work) -> tuple[Trace, ...]:
+def _traces(dynamics: Dynamics, plane: Plane, stage: Stage, work: Work) -> tuple[Trace, ...]:
     assert stage.starts is not None
-    shown = np.arange(len(stage.walkers))[:: len(stage.walkers) // ENSEMBLE_SIZE or 1][:ENSEMBLE_SIZE]
+    shown = evenly_picked(np.arange(len(stage.walkers)))
     if not len(shown):
         return ()
     walkers, lengths = stage.starts.take(shown), stage.walkers.steps[shown]
     # Most trials are short and a few are long, so the marks start dense. Each trial's own end is one of them.
     marks = np.union1d(np.round(lengths.max() * np.linspace(0, 1, _TRACE_POINTS) ** 1.5).astype(int), lengths)
-    centres = np.empty((len(marks), len(shown)))
+    frames = np.empty((len(marks), len(shown), dynamics.coordinates))
     for row, mark in enumerate(marks):
-        system.advance(walkers, work, max_steps=int(mark), only=lengths >= mark)
-        centres[row] = system.order_parameter(walkers)
-    return tuple(
-        Trace(
-            marks[marks <= length] * system.dt, centres[marks <= length, column], bool(stage.succeeded[trial])
-        )
-        for column, (trial, length) in enumerate(zip(shown, lengths, strict=True))
-    )
+        dynamics.advance(walkers, work, max_steps=int(mark), only=lengths >= mark)
+        frames[row] = dynamics.configurations(walkers)
+    traces = []
+    for column, (trial, length) in enumerate(zip(shown, lengths, strict=True)):
+        path = frames[marks <= length, column]
+        times = marks[marks <= length] * dynamics.dt
+        traces.append(Trace(times, plane.coordinate(path), bool(stage.succeeded[trial]), path))
+    return tuple(traces)
 
 
 def _escape(method: StagedMethod, forward: list[Stage], backward: Stage | None, work: Work) -> Escape | None:
     """Trace a success back through its ancestors, and film each of their trials in turn."""
-    system = method.system
+    dynamics = method.dynamics
     escapes = np.flatnonzero((backward or forward[-1]).succeeded)
     if not len(escapes):
         return None
     trial = escapes[:1]
     legs: list[tuple[int, Walkers, int]] = []
     if backward and backward.starts:
+        assert isinstance(method, CorrectedTst)
         probe = backward.starts.take(trial)
-        system.advance(probe, work, lower=min(method.basin, method.first_plane))
+        dynamics.advance(probe, work, method.ends[0])
         past = (-1, backward.starts.take(trial), int(probe.steps[0]))
         trial = backward.parent[trial]
     for index, stage in reversed(list(enumerate(forward))):
@@ -158,7 +174,7 @@ def _escape(method: StagedMethod, forward: list[Stage], backward: Stage | None, 
     for number, (index, start, length) in enumerate(legs):
         marks = moments[leg_of == number] - begins[number]
         if index < 0:
-            films.append(_film(system, start, length - marks[::-1], work)[::-1])
+            films.append(_film(dynamics, start, length - marks[::-1], work)[::-1])
         else:
-            films.append(_film(system, start, marks, work))
-    return Escape(moments * system.dt, np.concatenate(films), leg_of + legs[0][0])
+            films.append(_film(dynamics, start, marks, work))
+    return Escape(moments * dynamics.dt, np.concatenate(films), leg_of + legs[0][0])

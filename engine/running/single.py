@@ -10,7 +10,6 @@ from contextlib import ExitStack, closing
 from typing import Any
 
 from engine.core.errors import InputError
-from engine.core.parameters import PARAMETERS, default
 from engine.running import cluster
 from engine.running.interrupts import stop_on_interrupt
 from engine.running.loop import stream
@@ -18,6 +17,7 @@ from engine.running.result import Result, load
 from engine.running.run_file import RunFile
 from engine.storage import saving
 from engine.storage.files import PathLike, as_path, writable_path
+from engine.study.parameters import PARAMETERS
 from engine.study.settings import EFFORT, Settings, as_settings
 from engine.systems.chain.model import Chain
 
@@ -115,7 +115,7 @@ def extended(earlier: Result, effort: dict[str, Any]) -> Settings:
     if "max_seconds" in effort:
         total = earlier.seconds + limit.check(effort["max_seconds"])
     else:
-        total = max(before.max_seconds, earlier.seconds + default("max_seconds"))
+        total = max(before.max_seconds, earlier.seconds + PARAMETERS["max_seconds"].default)
     # The threads that suited the earlier machine say nothing about this one.
     changes: dict[str, Any] = {"threads": None}
     if before.max_evaluations is not None and earlier.force_evaluations >= before.max_evaluations:

@@ -129,7 +129,7 @@ def _potential(chain: Chain) -> dict[str, Any]:
 
 
 def _path(chain: Chain) -> dict[str, Any]:
-    from engine.systems.chain.paths.path import minimum_energy_path
+    from engine.study.landscape import minimum_energy_path
 
     try:
         path = minimum_energy_path(chain)

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from engine.core.errors import InputError
-from engine.core.parameters import PARAMETERS
 from engine.storage.outcome import FIELDS, Field, plain_text
 from engine.study.grid import Grid, plain
+from engine.study.parameters import PARAMETERS
 from engine.study.record import Record
 
 if TYPE_CHECKING:

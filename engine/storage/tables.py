@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.core.errors import InputError
-from engine.core.parameters import PARAMETERS, default
 from engine.storage import sweep_format
 from engine.storage.files import is_occupied
 from engine.storage.saving import KEEP_OR_OVERWRITE
 from engine.storage.screening import MAX_BYTES
 from engine.storage.sweep_format import PENDING, UNFINISHED, SweepTable
 from engine.study.grid import MAX_POINTS, label
+from engine.study.parameters import PARAMETERS
 from engine.study.settings import EFFORT
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def check_replaceable(path: Path, table: SweepTable) -> bool:
             reader = csv.DictReader(io.StringIO(file.read(MAX_BYTES), newline=""))
             # An earlier release wrote no column for a setting that it lacked.
             theirs = {
-                tuple(row.get(name, _cell(default(name))) for name in names): row.get("status")
+                tuple(row.get(name, _cell(PARAMETERS[name].default)) for name in names): row.get("status")
                 for row in itertools.islice(reader, MAX_POINTS + 1)
             }
         # A column that someone has added is their work, too.

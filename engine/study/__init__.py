@@ -1,1 +1,8 @@
 """What is asked and what was found: frozen settings, a sweep's grid, and a run's record."""
+
+from engine.study.grid import parse_values
+from engine.study.parameters import EFFORT
+from engine.study.settings import as_settings
+from engine.study.summary import with_error
+
+__all__ = ["EFFORT", "as_settings", "parse_values", "with_error"]

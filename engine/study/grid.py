@@ -16,10 +16,10 @@ from typing import Any
 import numpy as np
 
 from engine.core.errors import InputError
-from engine.core.parameters import PARAMETERS, default
 from engine.potentials import Potential, as_potential
-from engine.study.settings import EFFORT, Settings, as_settings
-from engine.systems.chain.model import Chain
+from engine.study.parameters import PARAMETERS
+from engine.study.settings import EFFORT, SUPERSEDED_BY, Settings, as_settings, is_complete
+from engine.systems import Chain, System
 
 MAX_POINTS = 10_000
 MAX_POTENTIALS = 200
@@ -40,13 +40,18 @@ class Grid:
         """Each value is checked alone. Whether the values of a point fit together shows when it is run."""
         Settings.from_dict({name: None for name in options if name not in PARAMETERS})
         given = _values_of(system) | dict(options)
+        given |= {name: PARAMETERS[name].default for name in SUPERSEDED_BY if given.get(name) is None}
         fixed, axes = {}, {}
         for name in PARAMETERS:
-            value = given.get(name, default(name))
+            value = given.get(name, PARAMETERS[name].default)
             if (values := _as_axis(name, value)) is None:
                 fixed[name] = _checked(name, value)
             else:
                 axes[name] = tuple(dict.fromkeys(_checked(name, item) for item in values))
+        for name, rival in SUPERSEDED_BY.items():
+            has_rival = None not in axes.get(rival, (fixed.get(rival),))
+            if has_rival and options.get(name) is not None and not is_complete(options):
+                raise InputError(f"{rival} takes the place of {name}: give one of them.")
         if (count := math.prod(map(len, axes.values()))) > MAX_POINTS:
             raise InputError(
                 f"That is {count:,} points, and a sweep holds up to {MAX_POINTS:,}. Split it up."
@@ -158,12 +163,14 @@ def _are_numbers(value: Any) -> bool:
 def _checked(name: str, value: Any) -> Any:
     if name == "potential" and value is not None:
         return as_potential(value)
-    return PARAMETERS[name].check(value)
+    return PARAMETERS[name].check(float(value) if isinstance(value, float) else value)
 
 
 def _values_of(system: Chain | Settings | None) -> dict[str, Any]:
     if isinstance(system, Chain):
         return {entry.name: getattr(system, entry.name) for entry in fields(Chain)}
+    if isinstance(system, System) or getattr(system, "system", None) is not None:
+        raise InputError("A sweep cannot vary or save a system of your own: call rate in a loop.")
     return {} if system is None else as_settings(system, {}).to_dict()
 
 
@@ -172,7 +179,7 @@ def _seed(point: Point) -> int:
     study = {
         name: _fingerprint(value) if isinstance(value, Potential) else value
         for name, value in point.items()
-        if name not in EFFORT and value != default(name)
+        if name not in EFFORT and value != PARAMETERS[name].default
     }
     # Four bytes: a spreadsheet would round a longer number.
     return int.from_bytes(hashlib.sha256(json.dumps(study, sort_keys=True).encode()).digest()[:4], "big")

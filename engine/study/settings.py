@@ -4,26 +4,43 @@ from __future__ import annotations
 
 import dataclasses
 import difflib
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
 from engine.core import units
 from engine.core.errors import InputError
-from engine.core.parameters import PARAMETERS, default
-from engine.systems.chain.model import Chain
+from engine.core.geometry import Region
+from engine.core.parameters import Default, default, is_given
+from engine.core.stopping import Check, never_stop
+from engine.methods import DEFAULT_METHOD, REGISTRY, Method
+from engine.methods.base import Sampling
+from engine.methods.registry import check_needs
+from engine.study.parameters import EFFORT, PARAMETERS, SAMPLING
+from engine.systems import Chain, System, Timescales
 from engine.systems.chain.scales import Scales
 from engine.systems.chain.states import check_geometry
+from engine.systems.chain.system import ChainSystem
 
 _CHAIN_NAMES = tuple(entry.name for entry in fields(Chain))
 
-EFFORT = ("rel_error", "max_seconds", "max_evaluations", "threads")
-"""The settings that say how far a run goes, not what it samples. A resumed run may change them."""
+SUPERSEDED_BY = {"friction": "diffusion", "omega2": "potential", "a02": "potential"}
+"""Settings that must be left out when another is given. ``None`` leaves them out."""
 
 
 @dataclass(frozen=True)
 class Settings:
-    """A chain, its bath, a method and a budget. `PARAMETERS` has each field's meaning and limits."""
+    """What escapes, its bath, a method and a budget. `PARAMETERS` has each field's meaning and limits.
+
+    ``system`` is a `System` of your own, in place of the chain. It brings its own bath, states and planes.
+
+    Examples:
+        >>> import flatbarrier as fb
+        >>> settings = fb.Settings(fb.Chain(beads=64), temperature=0.5)
+        >>> settings.replace(beads=32).chain.beads
+        32
+    """
 
     chain: Chain = field(default_factory=Chain)
     _: dataclasses.KW_ONLY
@@ -31,7 +48,7 @@ class Settings:
     friction: float = default("friction")
     state_a: float | None = None
     state_b: float | None = None
-    method: str = default("method")
+    method: str = DEFAULT_METHOD
     planes: tuple[float, ...] | None = None
     stages: int | None = None
     splitting: str = default("splitting")
@@ -45,26 +62,57 @@ class Settings:
     energy_unit: str | None = None
     length_unit: str | None = None
     diffusion: float | None = None
+    system: System | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.chain, Chain):
             raise InputError(
                 f"chain must be a Chain, such as Chain(beads=64); got {type(self.chain).__name__}."
             )
-        for entry in fields(self)[1:]:
-            object.__setattr__(self, entry.name, PARAMETERS[entry.name].check(getattr(self, entry.name)))
+        for name in PARAMETERS:
+            if name not in _CHAIN_NAMES:
+                object.__setattr__(self, name, PARAMETERS[name].check(getattr(self, name)))
+        if self.system is not None:
+            self._check_own_system()
+        else:
+            self._check_chain()
+        check_needs(self.method, self.system_kind)
+
+    def _check_chain(self) -> None:
         if self.length_unit and not self.energy_unit:
             raise InputError(f"length_unit needs an energy_unit too: {PARAMETERS['energy_unit'].allowed}.")
-        if self.diffusion is not None and self.friction != default("friction"):
+        if self.diffusion is not None and is_given(self.friction):
             raise InputError("friction and diffusion say the same thing (γ = kT/D): give one of them.")
         if self.planes and self.stages and len(self.planes) > 1:
             raise InputError("Give planes or stages, not both. With stages, planes may hold λ₀ alone.")
         check_geometry(self.chain, self.state_a, self.state_b, self.planes)
         self.scales.check(self.dt)
 
+    def _check_own_system(self) -> None:
+        if not isinstance(self.system, System):
+            raise InputError(f"system must be an instance of System; got {self.system!r:.60}.")
+        for name, kind in (("state_a", Region), ("state_b", Region), ("timescales", Timescales)):
+            if not isinstance(getattr(self.system, name, None), kind):
+                raise InputError(
+                    f"{type(self.system).__name__} needs the attribute {name}, a {kind.__name__}."
+                )
+        for name, value in self._flat().items():
+            is_set = is_given(value) if isinstance(value, float) else value != PARAMETERS[name].default
+            if is_set and name not in SAMPLING:
+                raise InputError(
+                    f"{name} does not apply to a system of your own, which brings its own bath, states and planes. "
+                    f"Leave it out: only {', '.join(SAMPLING)} apply."
+                )
+
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Settings:
         """Build from one flat mapping of the names in `PARAMETERS`. Values may be text."""
+        if not isinstance(values, Mapping):
+            raise InputError(f"from_dict takes a mapping of settings; got {type(values).__name__}.")
+        return cls._build(_defaults_left_out(values) if is_complete(values) else values, None)
+
+    @classmethod
+    def _build(cls, values: Mapping[str, Any], system: System | None) -> Settings:
         for name in values:
             if name not in PARAMETERS:
                 close = difflib.get_close_matches(str(name), PARAMETERS, n=1)
@@ -72,44 +120,63 @@ class Settings:
                     f"Did you mean {close[0]}?" if close else f"The settings are {', '.join(PARAMETERS)}."
                 )
                 raise InputError(f"There is no setting called {str(name)[:40]!r}. {advice}")
+        values = {
+            name: value for name, value in values.items() if value is not None or name not in SUPERSEDED_BY
+        }
         chain = Chain(**{name: value for name, value in values.items() if name in _CHAIN_NAMES})
-        return cls(chain, **{name: value for name, value in values.items() if name not in _CHAIN_NAMES})
+        rest = {name: value for name, value in values.items() if name not in _CHAIN_NAMES}
+        return cls(chain, **rest, system=system)
 
     def _flat(self) -> dict[str, Any]:
         return {name: getattr(self.chain if name in _CHAIN_NAMES else self, name) for name in PARAMETERS}
 
     def to_dict(self) -> dict[str, Any]:
-        """One flat mapping of plain JSON data, which `from_dict` reads back."""
+        """One flat mapping of plain JSON data, which `from_dict` reads back, unless the system is your own."""
+        values = {
+            name: float(value) if isinstance(value, Default) else value
+            for name, value in self._flat().items()
+        }
+        if self.system is not None:
+            return {name: value if name in SAMPLING else None for name, value in values.items()}
         potential = self.chain.potential
-        return self._flat() | {
+        return values | {
             "potential": None if potential is None else potential.describe(),
             "planes": None if self.planes is None else list(self.planes),
         }
 
     def replace(self, **changes: Any) -> Settings:
         """A checked copy with some settings changed, the chain's included: ``replace(beads=64)``."""
-        return self.from_dict(self._flat() | changes)
+        before = _defaults_left_out(self._flat())
+        # Putting a changed value back to its default leaves it out again.
+        undone = changes if is_complete(changes) else {n: v for n, v in changes.items() if n in before}
+        rest = {name: value for name, value in changes.items() if name not in undone}
+        return self._build(_defaults_left_out(before | undone) | rest, self.system)
 
     def same_study(self, other: Settings) -> bool:
         """Whether both sample the same random numbers for the same system, and differ at most in effort."""
+        if not isinstance(other, Settings):
+            raise InputError(f"same_study compares two Settings; got {type(other).__name__}.")
         mine, theirs = self._flat(), other._flat()
-        return all(mine[name] == theirs[name] for name in PARAMETERS if name not in EFFORT)
+        same = all(mine[name] == theirs[name] for name in PARAMETERS if name not in EFFORT)
+        return same and self.system == other.system
 
     @property
     def thermal_energy(self) -> float:
         """k_B·T in the potential's energy unit."""
         if self.energy_unit is None:
-            return self.temperature
+            return float(self.temperature)
         return units.thermal_energy(self.energy_unit, self.temperature)
 
     @property
     def rate_unit(self) -> str:
         """``1/s`` with real units, and empty with reduced ones."""
+        if self.system is not None:
+            return self.system.rate_unit
         return "1/s" if self.energy_unit else ""
 
     @cached_property
     def scales(self) -> Scales:
-        """The system in one consistent set of units, with its time scales. Internal to the engine."""
+        """The chain in one consistent set of units, with its time scales. Internal to the engine."""
         amu, per_time = 1.0, 1.0
         if self.energy_unit:
             amu = units.amu_in_working_units(self.energy_unit, self.length_unit or "nm", self.temperature)
@@ -117,15 +184,64 @@ class Settings:
         friction = self.thermal_energy / self.diffusion if self.diffusion else self.friction * amu
         return Scales(self.chain, self.chain.mass * amu, self.thermal_energy, friction, per_time)
 
+    def caveats(self) -> list[str]:
+        """Warnings about what was asked for."""
+        if self.energy_unit and self.temperature < 10:
+            return [f"With real units the temperature is in kelvin, and {self.temperature:g} K is very cold."]
+        return []
 
-def as_settings(system: Chain | Settings | None, options: dict[str, Any]) -> Settings:
+    @property
+    def system_kind(self) -> type[System]:
+        """The class of what `build_system` returns."""
+        return ChainSystem if self.system is None else type(self.system)
+
+    def build_system(self, check: Check = never_stop) -> System:
+        """What methods see. This is quick: a system computes on demand, and calls ``check`` while it does."""
+        if self.system is not None:
+            return self.system
+        return ChainSystem(
+            self.scales, self.state_a, self.state_b, self.planes, self.stages, self.integrator, self.dt, check
+        )
+
+    def build_method(self, check: Check = never_stop) -> Method:
+        """The method, on its system. Internal to the engine."""
+        return REGISTRY[self.method](self.build_system(check), Sampling(self.rel_error, self.splitting))
+
+
+def is_complete(values: Mapping[str, Any]) -> bool:
+    """Whether ``values`` lists every setting, as `to_dict` and files do, and so cannot say which were given."""
+    return all(name in values for name in (*_CHAIN_NAMES, *SAMPLING, "friction", "diffusion"))
+
+
+def _defaults_left_out(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if not _is_default(name, value)}
+
+
+def _is_default(name: str, value: Any) -> bool:
+    if name not in PARAMETERS or PARAMETERS[name].kind != "number" or value is None:
+        return False
+    try:
+        return PARAMETERS[name].check(value) == PARAMETERS[name].default
+    except InputError:  # Building the settings reports it.
+        return False
+
+
+Subject = Chain | Settings | System | None
+"""The first argument of `rate` and its relatives."""
+
+
+def as_settings(system: Subject, options: dict[str, Any]) -> Settings:
     """The settings that the arguments of `rate` and its relatives stand for."""
     if system is None:
         return Settings.from_dict(options)
     if isinstance(system, Settings):
         return system.replace(**options) if options else system
+    if isinstance(system, System):
+        return Settings._build(options, system)
     if not isinstance(system, Chain):
         raise InputError(
-            f"The first argument must be a Chain, such as Chain(beads=64); got {str(system)[:40]}."
+            "The first argument must be a Chain, such as Chain(beads=64), a Settings or a System; "
+            f"got {system!r:.40}."
         )
-    return Settings.from_dict({name: getattr(system, name) for name in _CHAIN_NAMES} | options)
+    own = _defaults_left_out({name: getattr(system, name) for name in _CHAIN_NAMES})
+    return Settings.from_dict(own | options)

@@ -32,6 +32,8 @@ def headline(result: Record) -> str:
 
 def _system(result: Record) -> str:
     settings = result.settings
+    if settings.system is not None:
+        return settings.system.label
     real = settings.energy_unit is not None
     drag = f"γ = {settings.friction:g}{' amu/ps' * real}"
     if settings.diffusion:
@@ -70,7 +72,7 @@ def _rows(result: Record) -> list[tuple[str, str]]:
         ("planes", ", ".join(f"{plane:.4g}" for plane in result.planes)),
         ("stages", ", ".join("untried" if p is None else f"{p:.3g}" for p in result.stage_probabilities)),
         ("backward leg", estimate(result.backward_probability, result.backward_error)),
-        ("time step", "" if result.dt is None else f"{result.dt:g} ({settings.integrator})"),
+        ("time step", number(result.dt, f"({settings.integrator})" if settings.system is None else None)),
         ("cost", f"{result.force_evaluations:.3g} force evaluations in {result.seconds:.2g} s"),
         ("seed", str(result.seed)),
     ]

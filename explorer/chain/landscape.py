@@ -59,7 +59,7 @@ class Landscape:
 def landscape(settings: Settings, stop: threading.Event) -> Generator[Landscape]:
     limit = work.TimeLimit(stop, max(settings.max_seconds, work.SIDE_SECONDS))
     try:
-        known = Landscape(settings, FreeEnergy(settings, limit.check))
+        known = Landscape(settings, settings.build_system(limit.check).free_energy())  # type: ignore[attr-defined]
     except Interrupted:
         raise InputError("The free energy takes too long to compute here: use fewer beads.") from None
     yield known

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.errors import InputError
-from engine.core.parameters import PARAMETERS, default
+from engine.core.parameters import DECLARED, default, is_given
 from engine.potentials import Potential, Quartic, as_potential
 
 
@@ -18,7 +18,21 @@ class Chain:
     """N beads on a line, each in the same double well, joined by springs, with free ends.
 
     ``potential`` replaces the quartic well that ``omega2`` and ``a02`` describe. It is a `Potential`, a
-    built-in's name, a formula in x, a function of x, or a pair of arrays (x, V).
+    built-in's name, a formula in x, a function of x, or a pair of arrays (x, V). The energy is
+
+        U = Σ V(xₙ) + (K/2) Σ (xₙ₊₁ - xₙ)²,    by default with V(x) = -ω²x²/2 + ω²x⁴/(4a₀²).
+
+    Attributes:
+        beads: The number of beads N.
+        spring: The spring constant K, in energy per length squared.
+        mass: The mass m of a bead; in amu with real units.
+        omega2: The curvature ω² at the top of the default well.
+        a02: The square of the position a₀ of its minima.
+
+    Examples:
+        >>> import flatbarrier as fb, numpy as np
+        >>> float(fb.Chain(beads=4).energy(np.full(4, 1.5**0.5)).round(4))
+        -2.25
     """
 
     beads: int = default("beads")
@@ -30,10 +44,10 @@ class Chain:
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            object.__setattr__(self, field.name, PARAMETERS[field.name].check(getattr(self, field.name)))
+            object.__setattr__(self, field.name, DECLARED[field.name].check(getattr(self, field.name)))
         if self.potential is None:
             return
-        if (self.omega2, self.a02) != (default("omega2"), default("a02")):
+        if is_given(self.omega2) or is_given(self.a02):
             raise InputError(
                 "omega2 and a02 shape the default well only: leave them out, or leave out potential."
             )

@@ -29,6 +29,10 @@ class Scales:
     rate_factor: float
     """Turns a rate per working time unit into the unit that results report."""
 
+    @property
+    def time_unit(self) -> str:
+        return "" if self.rate_factor == 1 else "ps"
+
     @cached_property
     def stiffness(self) -> float:
         """The largest |V''| that a bead often meets."""
@@ -73,15 +77,16 @@ class Scales:
         return self.friction / self.mass < 0.5 * self.well_frequency
 
     def check(self, dt: float | None) -> None:
+        unit = f" {self.time_unit}".rstrip()
         if dt is not None and dt >= self.stable_step:
             raise InputError(
-                f"dt = {dt:g} is unstable: the stiffest vibration needs a step between 0 and "
-                f"{self.stable_step:.3g}. Leave dt out to have it chosen."
+                f"dt = {dt:g}{unit} is unstable: the stiffest vibration needs a step between 0 and "
+                f"{self.stable_step:.3g}{unit}. Leave dt out to have it chosen."
             )
         if dt is not None and dt > MAX_DAMPING * self.mass / self.friction:
             raise InputError(
-                f"dt = {dt:g} is too long for this friction: choose it between 0 and "
-                f"{MAX_DAMPING * self.mass / self.friction:.3g}, or leave it out."
+                f"dt = {dt:g}{unit} is too long for this friction: choose it between 0 and "
+                f"{MAX_DAMPING * self.mass / self.friction:.3g}{unit}, or leave it out."
             )
         check_barrier(self.chain, self.temperature)
 
@@ -108,14 +113,24 @@ def bead_range(chain: Chain, energy: float) -> tuple[float, float]:
     return ends[0], ends[1]
 
 
-def check_barrier(chain: Chain, temperature: float) -> None:
-    """Refuse a barrier so high that the rate underflows. It is the cheaper of a rigid move and a kink."""
+def _rise(chain: Chain) -> tuple[np.ndarray, np.ndarray]:
+    """Positions between the wells, and a bead's energy there above the left one."""
     potential = chain.bead_potential
     wells = potential.wells
     x = np.linspace(wells.left, wells.right, 400)
-    rise = np.maximum(potential.energy(x) - potential.energy(wells.left), 0)
-    kink = np.trapezoid(np.sqrt(2 * chain.spring * rise), x)
-    barrier = min(chain.beads * rise.max(), max(kink, rise.max()), key=float)
+    return x, np.maximum(potential.energy(x) - potential.energy(wells.left), 0)
+
+
+def kink_energy(chain: Chain) -> float:
+    """∫√(2KV)dx, the energy of a chain that spans both wells; at least that of one bead on the top."""
+    x, rise = _rise(chain)
+    return float(max(np.trapezoid(np.sqrt(2 * chain.spring * rise), x), rise.max()))
+
+
+def check_barrier(chain: Chain, temperature: float) -> None:
+    """Refuse a barrier so high that the rate underflows. It is the cheaper of a rigid move and a kink."""
+    _, rise = _rise(chain)
+    barrier = min(chain.beads * rise.max(), kink_energy(chain))
     barrier = max(barrier, chain.beads * rise[-1]) / temperature
     if barrier > MAX_BARRIER:
         raise InputError(

@@ -1,9 +1,62 @@
-"""Where the states A and B lie, and whether the planes fit between them."""
+"""Where the states A and B lie on the free energy, and whether the planes fit between them."""
 
 from __future__ import annotations
 
+import numpy as np
+
 from engine.core.errors import InputError
+from engine.systems.chain.landscape import Landscape
 from engine.systems.chain.model import Chain
+
+_BOTTOM = 0.5  # In T: the bottom of the well reaches this far up on either side.
+
+
+class States:
+    """Values of X₀: the edges ``a`` and ``b`` as asked for, and what follows from them.
+
+    Attributes:
+        basin: Where a trajectory counts as back in the well.
+        dividing_plane: The default λ₀, which is also where the well's population ends.
+        barrier: The highest F/T that a chain must pass to reach B.
+    """
+
+    def __init__(self, chain: Chain, landscape: Landscape, a: float | None, b: float | None) -> None:
+        self._landscape, left = landscape, chain.bead_potential.wells.left
+        self.a = left if a is None else a
+        self.b = default_state_b(chain, landscape.middle) if b is None else b
+        self.basin = self._basin(left)
+        start = min(self.a, self.basin)
+        margin = 0.02 * (self.b - start)
+        self.dividing_plane = min(max(landscape.middle, start + margin), self.b - margin)
+        on_the_way = (landscape.x >= landscape.well) & (landscape.x <= self.b)
+        reached = float(landscape.height[on_the_way].max(initial=0))
+        self.barrier = landscape.barrier if self.b >= landscape.summit else reached
+
+    def _basin(self, left: float) -> float:
+        """The edge of A, held to the bottom of the well.
+
+        Up the far wall, a chain that has long settled would still take ages to touch it; fluctuations pull a long
+        chain's X₀ in from the bead's minimum. Up the barrier, a chain that touches it has not settled at all.
+        """
+        x, well, high = self._landscape.x, self._landscape.well, self._landscape.height > _BOTTOM
+        far_wall = x[(x <= well) & high].max(initial=-np.inf)
+        near_wall = x[(x >= well) & high].min(initial=np.inf)
+        basin = float(min(max(self.a, far_wall), max(well, min(left, near_wall))))
+        return basin if basin < self.b else self.a
+
+    @property
+    def lingering(self) -> float:
+        """The time that a chain from A spends past the dividing plane before it reaches B, over its time behind it."""
+        landscape = self._landscape
+        ahead = (landscape.x > landscape.well) & (landscape.x < self.b)
+        x, height = landscape.x[ahead], np.clip(landscape.height[ahead], -600, 600)
+        if len(x) < 2:
+            return 0.0
+        # The chance of having come from A, in the diffusive limit.
+        resistance_to_b = np.cumsum(np.exp(height[::-1] - height.max()))[::-1]
+        weights = np.exp(-height) * resistance_to_b / resistance_to_b[0]
+        past = float(weights[x > self.dividing_plane].sum() * (x[1] - x[0]))
+        return past / max(landscape.population(self.dividing_plane), 1e-300)
 
 
 def default_state_b(chain: Chain, free_energy_top: float) -> float:
@@ -37,8 +90,9 @@ def check_geometry(
     if a >= b:
         raise InputError(f"state_a = {a:.4g} must lie below state_b = {b:.4g}: move one of them.")
     # A plane typed with the digits that were shown for A counts as lying on it.
-    if planes and not (a - 1e-3 * reach <= planes[0] and planes[-1] < b):
+    lowest = min(a, wells.left)
+    if planes and not (lowest - 1e-3 * reach <= planes[0] and planes[-1] < b):
         raise InputError(
-            f"planes must lie from state A at {a:.4g} to below state B at {b:.4g}; got {planes[0]:g} to "
+            f"planes must lie from state A at {lowest:.4g} to below state B at {b:.4g}; got {planes[0]:g} to "
             f"{planes[-1]:g}. Move the planes, or move state_a or state_b."
         )

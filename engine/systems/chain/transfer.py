@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.cache import SharedCache
-from engine.core.errors import InputError
+from engine.core.errors import TooLarge
 from engine.core.stopping import Check
 from engine.kernels import lattice
 from engine.kernels.compiler import load_kernels
@@ -45,10 +45,10 @@ class TransferSums:
         sites = len(self.sites)
         entries = sites * (self._hull[1] - self._hull[0]) * self._right_beads**2 / 2
         if entries > MAX_TABLE_ENTRIES or (sites > MAX_SITES and chain.beads > 1):
-            raise InputError(
+            raise TooLarge(
                 f"The exact free energy would need {sites} lattice sites (limit {MAX_SITES}) and {entries:.1e} "
                 f"table entries (limit {MAX_TABLE_ENTRIES:.1e}). Use fewer beads, a softer spring or a higher "
-                "temperature."
+                "temperature, or a method that does not start from exact TST."
             )
         self._stride = 1 if entries < _KEPT_ENTRIES else math.isqrt(self._right_beads)
         load_kernels()
@@ -144,6 +144,18 @@ class TransferSums:
         offsets = (rows - on_plane) * step
         with np.errstate(divide="ignore"):
             return self.sites[self._plane_site] + offsets, np.log(density) - self._tilt * self.beads * offsets
+
+    def joint_log_density(self, check: Check) -> tuple[np.ndarray, np.ndarray]:
+        """(points,) X₀ and (points, sites) ln p(X₀, last bead) up to a constant."""
+        table = self._right
+        for level in range(self._right_beads, self.beads):
+            check()
+            table = self._next_level(table, level)
+        rows = np.arange(0, len(table.weights), max(1, self.beads // 4))
+        offsets = (rows + table.first_sum - self._plane_site * self.beads) * self.spacing / self.beads
+        with np.errstate(divide="ignore"):
+            log_density = np.log(table.weights[rows]) - self._tilt * self.beads * offsets[:, None]
+        return self.sites[self._plane_site] + offsets, log_density
 
     @property
     def _plane_row(self) -> int:

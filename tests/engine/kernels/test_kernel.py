@@ -10,15 +10,22 @@ import engine
 from engine.core.errors import NoEstimate
 from engine.kernels.lanes import LANES
 from engine.kernels.noise import gaussian
-from engine.kernels.propagation import ABOVE, BELOW, TIMED_OUT
-from engine.systems.chain import dynamics as system_module
-from engine.systems.chain.dynamics import System, Walkers, Work
+from engine.systems import ARRIVED, RETURNED, TIMED_OUT, Walkers, Work, lane_dynamics
+from engine.systems.chain.dynamics import ChainDynamics
 
 
-def make(dt=0.05, integrator="baoab", seed=0, **options):
-    return System(engine.Settings.from_dict(options).scales, integrator, dt), Work(
-        np.random.default_rng(seed)
-    )
+def make(dt=0.05, integrator="baoab", seed=0, start=-1.2, **options):
+    scales = engine.Settings.from_dict(options).scales
+    return ChainDynamics(scales, integrator, dt, start), Work(np.random.default_rng(seed))
+
+
+def centres_of(dynamics, walkers):
+    return dynamics.configurations(walkers).mean(axis=1)
+
+
+def outside(beads, lower, upper):
+    plane = engine.Plane([1 / beads] * beads, lower)
+    return plane.behind, plane.moved_to(upper).ahead
 
 
 def within_errors(samples, expected, sigmas=4):
@@ -28,11 +35,11 @@ def within_errors(samples, expected, sigmas=4):
 @pytest.fixture(scope="module")
 def noise():
     """(steps, walkers, beads) noise as the propagation kernel draws it: at γ·dt = 2m the velocity is pure noise."""
-    system, work = make(dt=0.001, friction=2000, beads=5)
-    walkers = system.start_at(-1.2, 2 * LANES, work)
+    dynamics, work = make(dt=0.001, friction=2000, beads=5)
+    walkers = dynamics.start(2 * LANES, work)
     drawn = []
     for step in range(1, 8001):
-        system.advance(walkers, work, max_steps=step)
+        dynamics.advance(walkers, work, max_steps=step)
         drawn.append(walkers.velocities.astype(float))
     return np.array(drawn)
 
@@ -72,83 +79,90 @@ def test_noise_is_independent_between_lanes_beads_and_steps(noise, power):
 )
 def test_equipartition(integrator, dt, friction):
     options = {"beads": 7, "temperature": 0.7, "mass": 2.0, "friction": friction}
-    system, work = make(dt, integrator, **options)
-    walkers = system.start_at(-1.2, 20000, work)
-    system.advance(walkers, work, max_steps=system.steps_in(system.scales.relaxation_time))
-    x = system.configurations(walkers)
+    dynamics, work = make(dt, integrator, **options)
+    scales = engine.Settings.from_dict(options).scales
+    walkers = dynamics.start(20000, work)
+    dynamics.advance(walkers, work, max_steps=dynamics.steps_in(scales.relaxation_time))
+    x = dynamics.configurations(walkers)
     assert within_errors((2.0 * walkers.velocities.astype(float) ** 2).mean(axis=1), 0.7)
     # The virial about any point: <(x - c)·∂U/∂x> = T for every bead.
-    assert within_errors((-(x + 1.2) * system.scales.chain.force(x)).mean(axis=1), 0.7)
+    assert within_errors((-(x + 1.2) * scales.chain.force(x)).mean(axis=1), 0.7)
 
 
 @pytest.mark.parametrize("friction", [1.0, 30.0, 3000.0])
 def test_diffusion_is_exact_at_any_damping_per_step(friction):
-    system, work = make(dt=0.1, beads=1, friction=friction, omega2=1e-6, a02=1e6)
-    walkers = system.start_at(0.0, 20000, work)
-    system.advance(walkers, work, max_steps=1000)
-    before = system.order_parameter(walkers)
-    system.advance(walkers, work, max_steps=3000)
+    dynamics, work = make(dt=0.1, beads=1, friction=friction, omega2=1e-6, a02=1e6, start=0.0)
+    walkers = dynamics.start(20000, work)
+    dynamics.advance(walkers, work, max_steps=1000)
+    before = centres_of(dynamics, walkers)
+    dynamics.advance(walkers, work, max_steps=3000)
     time, relaxation = 200, 1 / friction
-    assert within_errors((system.order_parameter(walkers) - before) ** 2, 2 * (time - relaxation) / friction)
+    assert within_errors((centres_of(dynamics, walkers) - before) ** 2, 2 * (time - relaxation) / friction)
 
 
 @pytest.mark.parametrize("potential", [None, "x^4/4 - 0.75x^2 + 0.05sin(3x)"])
 @pytest.mark.parametrize("beads", [1, 2, 5, 64])
 def test_without_noise_single_precision_follows_a_double_precision_verlet(beads, potential):
-    system, work = make(dt=0.05, beads=beads, friction=1e-6, temperature=0.05, potential=potential)
-    chain = system.scales.chain
-    start = system.start_at(-0.6, 3, work)
-    x, v = system.configurations(start), start.velocities.astype(float)
+    dynamics, work = make(
+        dt=0.05, beads=beads, friction=1e-6, temperature=0.05, potential=potential, start=-0.6
+    )
+    chain = engine.Chain(beads=beads, potential=potential)
+    start = dynamics.start(3, work)
+    x, v = dynamics.configurations(start), start.velocities.astype(float)
     for _ in range(100):
         v += 0.05 * chain.force(x)
         x += 0.05 * v
-    system.advance(start, work, max_steps=100)
-    np.testing.assert_allclose(system.configurations(start), x, atol=3e-3)
+    dynamics.advance(start, work, max_steps=100)
+    np.testing.assert_allclose(dynamics.configurations(start), x, atol=3e-3)
     assert work.evaluations == 3 * 100 * beads
 
 
 @settings(derandomize=True, max_examples=40, deadline=None)
 @given(st.integers(1, 9), st.integers(1, 50), st.integers(1, 400), st.integers(0, 999))
 def test_a_trajectory_depends_on_neither_its_lane_nor_where_calls_are_cut(beads, count, limit, seed):
-    system, work = make(beads=beads, seed=seed)
-    walkers = system.start_at(0.0, count, work)
+    dynamics, work = make(beads=beads, seed=seed, start=0.0)
+    walkers = dynamics.start(count, work)
     order = work.rng.permutation(count)
     shuffled = walkers.take(order)
-    outcomes = system.advance(walkers, work, -0.5, 0.4, limit)
+    outcomes = dynamics.advance(walkers, work, *outside(beads, -0.5, 0.4), limit)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(system_module, "_BEAD_STEPS_PER_CALL", 7 * LANES * 4)
-        np.testing.assert_array_equal(system.advance(shuffled, work, -0.5, 0.4, limit), outcomes[order])
+        patch.setattr(lane_dynamics, "_EVALUATIONS_PER_CALL", 7 * LANES * 4)
+        np.testing.assert_array_equal(
+            dynamics.advance(shuffled, work, *outside(beads, -0.5, 0.4), limit), outcomes[order]
+        )
     np.testing.assert_array_equal(shuffled.positions, walkers.positions[order])
     np.testing.assert_array_equal(shuffled.steps, walkers.steps[order])
 
-    centres = system.order_parameter(walkers)
+    centres = centres_of(dynamics, walkers)
     np.testing.assert_array_equal(
-        outcomes, np.select([centres < -0.5, centres >= 0.4], [BELOW, ABOVE], TIMED_OUT)
+        outcomes, np.select([centres < -0.5, centres >= 0.4], [RETURNED, ARRIVED], TIMED_OUT)
     )
     assert (walkers.steps[outcomes == TIMED_OUT] == limit).all()
 
 
 @pytest.mark.parametrize("potential", [None, "x^4 - 2x^2 + 0.1sin(3x)"])
 def test_a_non_finite_walker_is_reported(potential):
-    system, work = make(beads=4, potential=potential)
+    dynamics, work = make(beads=4, potential=potential)
     walkers = Walkers.fresh(np.zeros((1, 4), np.float32), np.full((1, 4), np.nan, np.float32), work)
     with pytest.raises(NoEstimate, match="smaller dt"):
-        system.advance(walkers, work, -1, 1)
+        dynamics.advance(walkers, work, *outside(4, -1, 1))
 
 
 def test_crossing_steps_are_those_of_a_long_equilibrium_run():
-    system, work = make(dt=0.08, beads=4, friction=10, temperature=2)
-    walkers = system.start_at(0.0, 4000, work)
-    system.advance(walkers, work, max_steps=2000)
+    dynamics, work = make(dt=0.08, beads=4, friction=10, temperature=2, start=0.0)
+    walkers = dynamics.start(4000, work)
+    dynamics.advance(walkers, work, max_steps=2000)
     seen = []
     for step in range(2001, 2401):
-        before = system.order_parameter(walkers)
-        system.advance(walkers, work, max_steps=step)
-        seen.append(walkers.take(np.flatnonzero((before < 0) & (system.order_parameter(walkers) >= 0))))
+        before = centres_of(dynamics, walkers)
+        dynamics.advance(walkers, work, max_steps=step)
+        seen.append(walkers.take(np.flatnonzero((before < 0) & (centres_of(dynamics, walkers) >= 0))))
     real = Walkers.joined(seen)
-    made = system.forwards(system.cross(0.0, 20000, 1, work), work)
+    equilibrium = engine.Settings(engine.Chain(beads=4), temperature=2).build_system().equilibrium()
+    plane = equilibrium.planes()[0]
+    made = dynamics.forwards(dynamics.cross(plane, equilibrium.draw(plane, 20000, work), 1, work), work)
     for observable in (
-        system.order_parameter,
+        lambda w: centres_of(dynamics, w),
         lambda w: w.velocities.mean(axis=1),
         lambda w: w.positions[:, 0] - w.positions[:, -1],
     ):

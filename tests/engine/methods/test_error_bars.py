@@ -38,7 +38,7 @@ def test_shared_ancestors_widen_the_error_beyond_the_binomial_one():
 
 
 def test_thinning_a_population_leaves_the_rate_alone(monkeypatch):
-    monkeypatch.setattr(staging, "_MOST_BEADS", 6000)
+    monkeypatch.setattr(staging, "_MOST_COORDINATES", 6000)
     result = engine.rate(method="ffs", rel_error=0.02, seed=1)
     assert distance(result.rate, result.rate_error, *true_rate(row(8))) < SIGMAS
 

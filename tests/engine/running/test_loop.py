@@ -10,9 +10,9 @@ import pytest
 
 import engine
 from engine.core.curves import History
-from engine.running import checkpoint
+from engine.running.history import extended
 from engine.study.summary import with_error
-from engine.systems.chain.dynamics import System
+from engine.systems.chain.dynamics import ChainDynamics
 from tests.agreement import SIGMAS, distance
 from tests.reference import row, true_rate
 
@@ -90,7 +90,7 @@ def test_budgets_end_a_run_with_its_estimate():
 
 
 def test_every_force_evaluation_is_counted(monkeypatch):
-    steps, advance = [], System.advance
+    steps, advance = [], ChainDynamics.advance
 
     def counting(self, walkers, *args, **options):
         before = walkers.steps.sum()
@@ -98,7 +98,7 @@ def test_every_force_evaluation_is_counted(monkeypatch):
         steps.append(walkers.steps.sum() - before)
         return outcomes
 
-    monkeypatch.setattr(System, "advance", counting)
+    monkeypatch.setattr(ChainDynamics, "advance", counting)
     assert engine.rate(method="ffs", threads=1, seed=1).force_evaluations == 8 * sum(steps)
 
 
@@ -167,9 +167,7 @@ def test_ensembles_lie_just_past_their_planes():
 def test_a_long_history_stays_small_and_keeps_its_ends():
     history = History()
     for step in range(1, 3000):
-        history = checkpoint.extended(
-            history, step, {"rate": 1, "rate_error": 1, "kappa": None, "kappa_error": None}
-        )
+        history = extended(history, step, {"rate": 1, "rate_error": 1, "kappa": None, "kappa_error": None})
     assert len(history.rate) <= 512
     assert tuple(history.force_evaluations[[0, -1]]) == (1, 2999)
 

@@ -8,35 +8,20 @@ law for potentials with nonquadratic saddles".
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from engine.core.errors import NoEstimate
-from engine.study.settings import Settings, as_settings
+from engine.systems.base import HarmonicRate
 from engine.systems.chain.model import Chain
 from engine.systems.chain.paths.hessian import hessian_spectrum
 from engine.systems.chain.paths.route import lowest_route
 from engine.systems.chain.paths.saddle import Saddle, barrier_scales, find_saddle, is_flat
+from engine.systems.chain.scales import Scales
 
 
-@dataclass(frozen=True)
-class HarmonicRate:
-    """Rates are ``None`` where harmonic TST is undefined, and ``reason`` then says why."""
-
-    rate: float | None
-    """With all saddles, and the soft mode corrected."""
-    bare_rate: float | None
-    """One saddle and no correction: the paper's Eq. 9."""
-    saddles: int | None
-    barrier: float | None
-    reason: str = ""
-
-
-def harmonic_tst(system: Chain | Settings | None = None, **options: Any) -> HarmonicRate:
-    """The harmonic TST rate of a chain, in the unit of `Result.rate`. Takes the arguments of `rate`."""
-    scales = as_settings(system, options).scales
+def harmonic_rate(scales: Scales) -> HarmonicRate:
+    """The harmonic TST rate of a chain, in the unit of the results."""
     chain, temperature = scales.chain, scales.temperature
     try:
         saddle = find_saddle(chain)

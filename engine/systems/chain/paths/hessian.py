@@ -13,7 +13,10 @@ def hessian_spectrum(chain: Chain, configuration: ArrayLike) -> np.ndarray:
     """(N,) positions → (N,) eigenvalues of the Hessian of the energy, in increasing order."""
     from scipy.linalg import eigvalsh_tridiagonal
 
-    positions = np.asarray(configuration, dtype=float)
+    try:
+        positions = np.asarray(configuration, dtype=float)
+    except (TypeError, ValueError):
+        positions = np.empty(0)
     if positions.shape != (chain.beads,) or not np.isfinite(positions).all():
         raise InputError(f"configuration must be {chain.beads} finite positions, one for each bead.")
     if is_collapsed(positions):

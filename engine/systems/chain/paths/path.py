@@ -48,7 +48,7 @@ class Path:
 
 
 @lru_cache(maxsize=16)
-def minimum_energy_path(chain: Chain) -> Path:
+def find_path(chain: Chain) -> Path:
     """The path over the lowest saddle. Raises NoEstimate if no saddle of index one is found."""
     route = lowest_route(chain)
     least, legs = 21 + 60 // len(route), []

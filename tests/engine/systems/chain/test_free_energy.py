@@ -8,8 +8,9 @@ from scipy import integrate, stats
 
 import engine
 from engine.core.stopping import never_stop
+from engine.systems import Work
 from engine.systems.chain import transfer
-from engine.systems.chain.dynamics import System, Work
+from engine.systems.chain.dynamics import ChainDynamics
 from tests.reference import ROWS, label
 
 
@@ -73,10 +74,10 @@ def test_rebuilding_tables_from_checkpoints_draws_the_same_chains(monkeypatch):
 
 def test_a_long_chains_well_is_where_dynamics_finds_it():
     study = engine.Settings(engine.Chain(beads=200), temperature=1.5)
-    system, work = System(study.scales, "baoab", 0.03), Work(np.random.default_rng(0))
-    walkers = system.start_at(-1.2, 1000, work)
+    system, work = ChainDynamics(study.scales, "baoab", 0.03, -1.2), Work(np.random.default_rng(0))
+    walkers = system.start(1000, work)
     system.advance(walkers, work, max_steps=600)
-    centres, landscape = system.order_parameter(walkers), engine.free_energy(study)
+    centres, landscape = system.configurations(walkers).mean(axis=1), engine.free_energy(study)
     well = landscape.centres < -0.9
     mean = np.average(landscape.centres[well], weights=np.exp(-landscape.values[well] / 1.5))
     centres = centres[centres < -0.9]

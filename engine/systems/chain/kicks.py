@@ -1,48 +1,14 @@
-"""BAOAB and Brünger-Brooks-Karplus as coefficients of one update rule, and the force in the kernel's form.
-
-    kicked = keep·v + kick·F(x)
-    v      = damp·kicked + noise_scale·ξ
-    x     += drift_before·kicked + drift_after·v
-
-The stored velocity is the one just after the noise, half a kick short of the velocity at x.
-"""
+"""The chain's force in the kernel's form."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from engine.systems.chain.scales import Scales, bead_range
 
 TABLE_CELLS = 2048, 65536
-
-
-@dataclass(frozen=True)
-class Integrator:
-    dt: float
-    keep: float
-    kick: float
-    damp: float
-    noise_scale: float
-    drift_before: float
-    drift_after: float
-    mobility: float
-    """The variance of the mean velocity over one step, as a share of T/m."""
-
-
-def make_integrator(name: str, scales: Scales, dt: float) -> Integrator:
-    half_loss = 0.5 * dt * scales.friction / scales.mass
-    speed = math.sqrt(scales.temperature / scales.mass)
-    if name == "bbk":
-        noise_scale = 2 * speed * math.sqrt(half_loss) / (1 + half_loss)
-        return Integrator(dt, 1 - half_loss, dt / scales.mass, 1 / (1 + half_loss), noise_scale, 0.0, dt, 1.0)
-    # This ratio, in place of exp(-γ·dt/m), makes drift and diffusion exact at any γ·dt. The noise follows
-    # from its rounded value, so that single precision leaves the temperature exact.
-    damp = float(np.float32((1 - half_loss) / (1 + half_loss)))
-    noise_scale = speed * math.sqrt(1 - damp**2)
-    return Integrator(dt, 1.0, dt / scales.mass, damp, noise_scale, dt / 2, dt / 2, (1 + damp) / 2)
 
 
 class Kicks:
