@@ -51,6 +51,12 @@ FIELDS = [
     Field("stage_errors", "standard error of that probability", dimension="stage"),
     Field("stage_trials", "trials started in each stage", "count", "stage"),
     Field("stage_successes", "trials that reached the next plane", "count", "stage"),
+    Field("start", "centre of state A on a surface", dimension="axis", since=2),
+    Field("target", "centre of state B on a surface", dimension="axis", since=2),
+    Field("radius", "radius of the states on a surface", since=2),
+    Field("angle", "angle of the dividing line's normal, in degrees", since=2),
+    Field("offset", "offset of the dividing line along its normal", since=2),
+    Field("plane_angles", "angle of each plane's normal, in degrees", dimension="plane", since=2),
 ]
 
 

@@ -53,9 +53,18 @@ class Record:
 
     state_a: float | None = None
     state_b: float | None = None
+    start: tuple[float, ...] = ()
+    """On a surface: (x, y) of the minimum that is A's centre. ``target`` is B's, and both discs have ``radius``."""
+    target: tuple[float, ...] = ()
+    radius: float | None = None
+    angle: float | None = None
+    """On a surface λ₀ is the line x·cos(angle) + y·sin(angle) = offset. The angle is in degrees."""
+    offset: float | None = None
     dt: float | None = None
     planes: tuple[float, ...] = ()
     """The planes used, from λ₀ up. Stage i runs from plane i to the next, and the last one to B."""
+    plane_angles: tuple[float, ...] = ()
+    """On a surface: the angle of each plane, whose offset is in ``planes``."""
     stage_probabilities: tuple[float | None, ...] = ()
     """One per plane for staged methods; ``None`` for a stage that no trial has reached."""
     stage_errors: tuple[float | None, ...] = ()
