@@ -39,6 +39,8 @@ class Overdamped:
     """(nx, ny) in kT."""
     committor: np.ndarray
     """(nx, ny): the chance of reaching B before A. NaN where unsampled, or cut off from both."""
+    to_start: np.ndarray
+    """1 - committor, with its own small values intact."""
 
 
 def overdamped_rate(
@@ -51,6 +53,9 @@ def overdamped_rate(
     diffusion: ArrayLike = 1.0,
     periods: tuple[float | None, float | None] = (None, None),
     check: Check = never_stop,
+    *,
+    start_radius: float | None = None,
+    rough: bool = False,
 ) -> Overdamped:
     """Solve ∇·(D exp(-V) ∇q) = 0 with q = 0 on A and 1 on B, for k = ∫ D |∇q|² exp(-V) / ∫ (1 - q) exp(-V).
 
@@ -67,6 +72,8 @@ def overdamped_rate(
         diffusion: D, or (2,) one for each axis.
         periods: Each axis's period, or None.
         check: Called between solves, to stop them.
+        start_radius: A's own radius, if it is smaller than B's.
+        rough: Solve on the first, coarse grid alone, with no estimate of the error.
 
     Example:
         >>> x = np.linspace(-2, 2, 41)
@@ -80,9 +87,10 @@ def overdamped_rate(
     energy_at = energy if callable(energy) else _interpolant(axes, np.asarray(energy, float), x, y)
     _check_discs(axes, centres, radii, energy_at)
 
+    radii = np.array([_positive_pair(start_radius, "radius") if start_radius else radii, radii])
     levels = [axis.level_for(_FIRST_CELLS) for axis in axes]
     faces = [
-        axis.graded(axis.faces(level), list(centres[:, k]), radii[k])
+        axis.graded(axis.faces(level), list(centres[:, k]), radii[0, k])
         for k, (axis, level) in enumerate(zip(axes, levels, strict=True))
     ]
     # Data is not trusted to be smooth until every point of it has been used.
@@ -92,6 +100,8 @@ def overdamped_rate(
         fine = _solve(axes, faces, energy_at, centres, radii, diffusions, check)
         last = coarse is not None or unused <= 0
         last &= 4 * len(faces[0]) * len(faces[1]) > MAX_CELLS
+        if fine and rough:
+            return fine
         if fine and coarse:
             # The error falls as the square of the cells' size.
             change = math.log(fine.rate / coarse.rate) / 3
@@ -180,7 +190,8 @@ def _solve(
     within = np.zeros((2, *energy.shape))
     for index, centre in enumerate(centres):
         offsets = np.meshgrid(
-            *(axes[k].separation(middles[k], centre[k]) / radii[k] for k in (0, 1)), indexing="ij"
+            *(axes[k].separation(middles[k], centre[k]) / radii[min(index, B), k] for k in (0, 1)),
+            indexing="ij",
         )
         inside = np.hypot(*offsets) < 1
         node[inside], within[:, inside] = min(index, B), np.array(offsets)[:, inside]
@@ -190,7 +201,7 @@ def _solve(
         offsets = [turn(within[k]), turn(within[1 - k])]
         area = diffusions[k] * widths[1 - k]
         edges.append(
-            _edges(turn(node), turn(energy), offsets, widths[k], area, radii[k], bool(axes[k].period))
+            _edges(turn(node), turn(energy), offsets, widths[k], area, radii[:, k], bool(axes[k].period))
         )
     first, second, logs = map(np.concatenate, zip(*edges, strict=True))
     solved = solve_network(energy.size + 2, first, second, logs, check)
@@ -201,12 +212,12 @@ def _solve(
     log_weights = (np.log(np.outer(*widths)) - energy)[reached]
     with np.errstate(divide="ignore"):
         forward, back = (solved.log_flux - logsumexp(log_weights + np.log(q[reached])) for q in (to_a, to_b))
-    if not forward - math.log(diffusions[0] / radii[0] ** 2) > -_MAX_LOG_RATIO:
+    if not forward - math.log(diffusions[0] / radii[1, 0] ** 2) > -_MAX_LOG_RATIO:
         raise InputError(
             "The barrier is over 600 times the thermal energy, where rates underflow. Raise the temperature, "
             "or check the units."
         )
-    return Overdamped(math.exp(forward), math.exp(max(back, -700)), math.nan, *middles, energy, to_b)
+    return Overdamped(math.exp(forward), math.exp(max(back, -700)), math.nan, *middles, energy, to_b, to_a)
 
 
 def _edges(
@@ -215,7 +226,7 @@ def _edges(
     within: list[np.ndarray],
     widths: np.ndarray,
     area: np.ndarray,
-    radius: float,
+    radii: np.ndarray,
     periodic: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The two nodes and the log of area / ∫exp(V)ds, for the neighbours along the first axis.
@@ -226,9 +237,10 @@ def _edges(
     here = np.arange(len(node) - (not periodic))
     there = (here + 1) % len(node)
     length = ((widths[here] + widths[there]) / 2)[:, None]
+    radius = radii[np.minimum(node, B)]
     half_chord = np.sqrt(1 - within[1] ** 2)
-    begin = np.where(node[here] <= B, (half_chord - within[0])[here] * radius / length, 0)
-    end = np.where(node[there] <= B, 1 - (half_chord + within[0])[there] * radius / length, 1)
+    begin = np.where(node[here] <= B, ((half_chord - within[0]) * radius)[here] / length, 0)
+    end = np.where(node[there] <= B, 1 - ((half_chord + within[0]) * radius)[there] / length, 1)
     share = np.maximum(end - begin, 1e-6)
     rise = energy[there] - energy[here]
     highest = energy[here] + np.maximum(rise * begin, rise * end)

@@ -1,0 +1,1 @@
+"""One particle on a surface V(x, y), between two discs."""

@@ -1,0 +1,37 @@
+"""Where methods differ for real on a surface."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from engine.systems.caveats import LONG_LINGERING, LOW_BARRIER, low_barrier
+from engine.systems.surface.wells import Wells
+
+
+def no_single_rate(height: float, wells: Wells) -> list[str]:
+    if height < LOW_BARRIER:
+        return [low_barrier(height)]
+    if wells.lingering > LONG_LINGERING:
+        return [
+            f"The particle lingers in another well for {wells.lingering:.0%} of the time before it reaches B, so "
+            "escapes are not exponential and methods can differ for real. The rate is 1 over the mean time to B. "
+            "Make that well the target, and then the start, to take the escape in steps."
+        ]
+    return []
+
+
+def large_discs(wells: Wells) -> list[str]:
+    """Trajectories count from A's core, and those from λ₀ must reach B beyond it. The committor takes whole discs."""
+    box = wells.box
+    turns = np.linspace(0, 2 * np.pi, 90)
+    found = []
+    for name, centre in zip("AB", box.minima.points, strict=True):
+        x, y = centre[0] + wells.radius * np.cos(turns), centre[1] + wells.radius * np.sin(turns)
+        near_pass = np.hypot(x - box.pass_point[0], y - box.pass_point[1]).argmin()
+        rim, bottom = float(box.reduced(x[near_pass], y[near_pass])), float(box.reduced(*centre))
+        if rim > max(box.barrier - 2, (bottom + box.barrier) / 2):
+            found.append(
+                f"The disc of {name} reaches far up the barrier, so the rate depends on its radius, and methods "
+                "can differ by more than their errors. Choose a smaller radius."
+            )
+    return found

@@ -1,0 +1,86 @@
+"""Where the planes go when they are not given."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from engine.core.parameters import MAX_PLANES
+from engine.potentials.surfaces.box import Box
+from engine.potentials.surfaces.lines import Line, log_flux
+
+_RISE_PER_STAGE = 1.4  # In T: about one trial in four gets up it.
+_FIRST_RISE = 0.6
+_LEVEL_STAGES = 4
+_SAMPLES = 160
+
+
+def _spaced(heights: np.ndarray, stages: int | None) -> np.ndarray:
+    """Indices into the (n,) free energies along the way: even ones, and more where the way is steep."""
+    even = np.linspace(0, len(heights) - 1, (stages or _LEVEL_STAGES) + 1)[:-1]
+    if stages:
+        return even
+    climbed = np.maximum.accumulate(heights) - heights[0]
+    progress = np.maximum(np.diff(climbed) / _RISE_PER_STAGE, _LEVEL_STAGES / (len(heights) - 1))
+    progress = np.concatenate([[0], np.cumsum(progress)])
+    count = min(round(progress[-1]), MAX_PLANES)
+    return np.interp(np.linspace(0, progress[-1], count + 1)[:-1], progress, np.arange(len(heights)))
+
+
+def parallel_lines(box: Box, first: Line, radius: float, stages: int | None) -> list[Line]:
+    """``first``, and lines parallel to it up to the rim of B."""
+    target = float(first.normal @ box.minima.target)
+    last = max(target - radius, (first.offset + target) / 2)
+    offsets = np.linspace(first.offset, last, _SAMPLES)
+    chosen = np.interp(_spaced(-log_flux(box, first.angle, offsets), stages), np.arange(_SAMPLES), offsets)
+    return [first, *(Line(first.angle, float(offset)) for offset in chosen[1:])]
+
+
+def edge_of_well(box: Box, angle: float, top: float) -> Line:
+    """The line with this normal that the particle often reaches from the start, on its way to the offset ``top``."""
+    offsets = np.linspace(Line(angle, 0).normal @ box.minima.start, top, _SAMPLES)
+    return Line(angle, float(offsets[_first_above(-log_flux(box, angle, offsets))]))
+
+
+def _first_above(heights: np.ndarray) -> int:
+    rise = heights - np.minimum.accumulate(heights)
+    return max(1, int(np.argmax(rise >= min(_FIRST_RISE, rise.max() / 2))))
+
+
+def lines_along(box: Box, path: np.ndarray, radius: float, stages: int | None) -> list[Line]:
+    """Lines from the edge of the well to B, each with the least flux among those through its point of the path.
+
+    Parallel lines would push trials up the wall of a valley that winds. These turn with it, and may cross.
+    """
+    distances = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(path, axis=0).T))])
+    at = np.linspace(0, max(distances[-1] - radius, distances[-1] / 2), _SAMPLES)
+    points = np.column_stack([np.interp(at, distances, path[:, k]) for k in (0, 1)])
+    across, up = np.gradient(points, axis=0).T
+    angles = np.unwrap(np.degrees(np.arctan2(up, across)), period=360)
+    for turns in (np.linspace(-75, 75, 11), np.linspace(-10, 10, 7), np.linspace(-2, 2, 5)):
+        tried = angles[:, None] + turns
+        normals = np.stack([np.cos(np.radians(tried)), np.sin(np.radians(tried))], axis=-1)
+        offsets = np.einsum("pak,pk->pa", normals, points)
+        # A line with the start ahead of it would be passed at once.
+        sound = normals @ box.minima.start <= offsets + 1e-9 * box.minima.distance
+        fluxes = np.where(sound, log_flux(box, tried, offsets, per_cell=0.5), np.inf)
+        best = np.arange(_SAMPLES), fluxes.argmin(axis=1)
+        angles = tried[best]
+    usable = np.flatnonzero(np.isfinite(fluxes[best]))
+    usable = usable[_first_above(-fluxes[best][usable]) :]
+    chosen = np.interp(_spaced(-fluxes[best][usable], stages), np.arange(len(usable)), usable)
+    lines = []
+    for index in chosen:
+        line = Line((float(angles[round(index)]) + 180) % 360 - 180, 0)
+        point = [np.interp(index, np.arange(_SAMPLES), points[:, k]) for k in (0, 1)]
+        lines.append(line._replace(offset=float(line.normal @ point)))
+    return lines
+
+
+def stage_probability(box: Box, first: Line, start: Line, goal: Line | None) -> float:
+    """A low guess at a stage's chance: the drop in flux along it, where it climbs from a line behind it."""
+    if goal is None or start == first:
+        return 0.0
+    here, there = (float(log_flux(box, *line)) for line in (start, goal))
+    return 0.5 * math.exp(min(0.0, there - here))

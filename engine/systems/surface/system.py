@@ -1,0 +1,273 @@
+"""A particle on a surface, as methods see it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from engine.core.errors import InputError, NoEstimate
+from engine.core.geometry import Disc, Plane, Region
+from engine.core.stopping import Check, never_stop
+from engine.potentials.surfaces import lines
+from engine.potentials.surfaces.base import Point, Surface
+from engine.potentials.surfaces.box import Box, find_box
+from engine.potentials.surfaces.lines import Line
+from engine.potentials.surfaces.minima import find_minima
+from engine.systems.base import Equilibrium, HarmonicRate, System, Timescales
+from engine.systems.caveats import LOW_BARRIER
+from engine.systems.surface import caveats, placement
+from engine.systems.surface.dynamics import SurfaceDynamics, surface_kernel
+from engine.systems.surface.landscape import SurfaceLandscape
+from engine.systems.surface.particle import Particle
+from engine.systems.surface.wells import Wells, check_radius, find_wells, thermal_radius
+from engine.systems.walkers import Work
+
+
+@dataclass(eq=False)
+class SurfaceSystem(System):
+    """A surface with its states, planes and integrator as asked for. ``None`` is automatic."""
+
+    surface: Surface
+    particle: Particle
+    start: Point | None = None
+    target: Point | None = None
+    radius: float | None = None
+    angle: float | None = None
+    offset: float | None = None
+    later_offsets: tuple[float, ...] | None = None
+    later_angles: tuple[float, ...] | None = None
+    stages: int | None = None
+    integrator: str = "baoab"
+    dt: float | None = None
+    check: Check = never_stop
+
+    def __post_init__(self) -> None:
+        self.rate_factor, self.time_unit = self.particle.rate_factor, self.particle.time_unit
+
+    @cached_property
+    def box(self) -> Box:
+        return find_box(
+            self.surface, find_minima(self.surface, self.start, self.target), self.particle.temperature
+        )
+
+    @cached_property
+    def landscape(self) -> SurfaceLandscape:
+        radius = self.radius or thermal_radius(self.box)
+        check_radius(self.box, radius)
+        return SurfaceLandscape(self.box, self.particle, radius, self.angle, self.offset)
+
+    def validate(self) -> None:
+        """Raise InputError for what cannot be run."""
+        landscape = self.landscape
+        if self.angle is not None:
+            landscape.offset_range(self.angle)
+        if self.offset is not None:
+            lines.check_line(self.box, landscape.line)
+        for line in self._later_lines or ():
+            if line.normal @ self.box.minima.target < line.offset:
+                raise InputError(
+                    f"The plane at {line.angle:.4g}° with the offset {line.offset:g} has B behind it. Choose an "
+                    f"offset under {line.normal @ self.box.minima.target:.4g}, or turn it towards B."
+                )
+        if self.dt is not None:
+            self.particle.check_step(self.dt, self.box.stiffness)
+        if self.box.barrier < 0.1 and self.best_barrier < 0.5:
+            raise InputError(
+                f"There is no second well at this temperature: the barrier is {self.box.barrier:.2g} times the "
+                "thermal energy. Give the surface a barrier, or lower the temperature."
+            )
+
+    @property
+    def _later_lines(self) -> list[Line] | None:
+        if self.later_offsets is None:
+            return None
+        angles = self.later_angles or [self.landscape.line.angle] * len(self.later_offsets)
+        return [Line(*pair) for pair in zip(angles, self.later_offsets, strict=True)]
+
+    @cached_property
+    def wells(self) -> Wells:
+        return find_wells(self.box, self.landscape.state_b.radius)
+
+    @cached_property
+    def best_barrier(self) -> float:
+        """The free-energy barrier along the best line's normal, in T."""
+        best = SurfaceLandscape(self.box, self.particle, self.landscape.state_b.radius, None, None)
+        return best.barrier / self.particle.temperature
+
+    @cached_property
+    def height(self) -> float:
+        """The barrier in T. Where no straight line parts the wells well, the energy tells more than the flux."""
+        return max(self.best_barrier, self.box.barrier - 2)
+
+    @cached_property
+    def state_a(self) -> Region:  # type: ignore[override]
+        return Disc(self.box.minima.start, self.wells.core_radius)
+
+    @property
+    def state_b(self) -> Region:  # type: ignore[override]
+        return self.landscape.state_b
+
+    @cached_property
+    def timescales(self) -> Timescales:  # type: ignore[override]
+        particle, box = self.particle, self.box
+        to_pass = max(math.dist(box.minima.start, box.pass_point), box.minima.distance / 4)
+        # From the well's depth and width, so that small bumps do not count.
+        frequency = math.sqrt(8 * max(box.barrier, 1.0)) * particle.thermal_speed / to_pass
+        diffusion, damping = particle.temperature / particle.friction, particle.damping_time
+        flux = math.exp(float(lines.log_flux(box, *lines.best_line(box))) - self.wells.log_population)
+        tst, overdamped = (
+            flux * particle.thermal_speed / math.sqrt(2 * math.pi),
+            self.wells.solution.rate * diffusion,
+        )
+        width = min(flux / self.wells.solution.rate, 2 * box.minima.distance)
+        return Timescales(
+            relaxation=8 * damping + 4 / (damping * frequency**2),
+            crossing=width**2 / (2 * diffusion),
+            vibration=1 / frequency,
+            damping=damping if damping * frequency > 2 else 0.0,
+            rate=1 / (1 / tst + 1 / overdamped),
+            lingering=self.wells.lingering,
+        )
+
+    @cached_property
+    def _lines_from_a(self) -> list[Line]:
+        landscape, radius = self.landscape, self.landscape.state_b.radius
+        if (
+            self.angle is None
+            and self.offset is None
+            and self.later_offsets is None
+            and self._path is not None
+        ):
+            return placement.lines_along(self.box, self._path, radius, self.stages)
+        top, later = landscape.line, self._later_lines
+        edge = placement.edge_of_well(self.box, top.angle, landscape.best_line(top.angle).offset)
+        if later is None:
+            return placement.parallel_lines(self.box, edge, radius, self.stages)
+        return [edge] * (top.offset > edge.offset) + [top, *later]
+
+    @cached_property
+    def _path(self) -> np.ndarray | None:
+        try:
+            return self.landscape.path.configurations
+        except NoEstimate:
+            return None
+
+    def planes(self) -> Sequence[Plane]:
+        return [line.plane for line in self._lines_from_a]
+
+    @cached_property
+    def source(self) -> Region:
+        edge, start = self._lines_from_a[0].plane, self.box.minima.start
+        source = edge.behind & ~self.state_b
+        path = np.empty((0, 2)) if self._path is None else self._path
+        ahead = edge.ahead.contains(path)
+        # A path that winds back behind the first plane has not failed by that.
+        if len(back := path[~ahead & np.logical_or.accumulate(ahead)]):
+            source &= Disc(start, 0.7 * float(np.hypot(*(back - start).T).min()))
+        return source
+
+    def lines_from_top(self) -> list[Line]:
+        """λ₀, and the planes after it."""
+        first, later = self.landscape.line, self._later_lines
+        if later is None:
+            return placement.parallel_lines(self.box, first, self.landscape.state_b.radius, self.stages)
+        return [first, *later]
+
+    def stage_probability(self, first: Plane, start: Plane, goal: Plane | None) -> float:
+        return placement.stage_probability(self.box, Line.of(first), Line.of(start), goal and Line.of(goal))
+
+    def import_kernels(self) -> None:
+        surface_kernel()
+
+    def dynamics(self) -> SurfaceDynamics:
+        return self._dynamics(paper_recipe=False)
+
+    def fine_dynamics(self) -> SurfaceDynamics:
+        return self._dynamics(paper_recipe=True)
+
+    def _dynamics(self, paper_recipe: bool) -> SurfaceDynamics:
+        step = self.particle.automatic_step(self.box.stiffness, self.integrator, paper_recipe=paper_recipe)
+        # Where it matters just when B is met, a step must not leap across the disc's rim.
+        if self.height < LOW_BARRIER:
+            step /= 2
+        if self.timescales.damping:
+            drop = self.box.barrier - float(self.box.reduced(*self.box.minima.points[1]))
+            speed = self.particle.thermal_speed * math.sqrt(2 * (max(drop, 0) + 1))
+            step = min(step, max(step / 8, 0.5 * self.landscape.state_b.radius / speed))
+        step = float(f"{step:.2g}")
+        return SurfaceDynamics(self.particle, self.wells, self.integrator, self.dt or step, step)
+
+    def equilibrium(self) -> SurfaceEquilibrium:
+        return SurfaceEquilibrium(self)
+
+    def harmonic(self) -> HarmonicRate:
+        return self.landscape.harmonic()
+
+    def overdamped(self) -> float:
+        particle = self.particle
+        return (
+            self.landscape.committor(self.check).rate
+            * particle.temperature
+            / particle.friction
+            * self.rate_factor
+        )
+
+    @property
+    def label(self) -> str:
+        return f"the surface {self.surface.label}"
+
+    def saddle_energy(self) -> float | None:
+        return None if self._path is None else self.landscape.path.saddle.energy
+
+    def known_fields(self) -> dict[str, Any]:
+        landscape = self.landscape
+        return {
+            "start": self.box.minima.start,
+            "target": self.box.minima.target,
+            "radius": landscape.state_b.radius,
+            "angle": landscape.line.angle,
+            "offset": landscape.line.offset,
+            "tst_rate": landscape.tst_rate(),
+            "free_energy_barrier": landscape.barrier,
+        }
+
+    def plane_fields(self, planes: Sequence[Plane]) -> dict[str, Any]:
+        angles = tuple(round(Line.of(plane).angle, 9) + 0.0 for plane in planes)
+        return super().plane_fields(planes) | {"plane_angles": angles}
+
+    def caveats(self) -> list[str]:
+        return [
+            *self.box.notes,
+            *caveats.no_single_rate(self.height, self.wells),
+            *caveats.large_discs(self.wells),
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceEquilibrium(Equilibrium):
+    """By quadrature along each line."""
+
+    system: SurfaceSystem
+
+    def planes(self) -> Sequence[Plane]:
+        return [line.plane for line in self.system.lines_from_top()]
+
+    def tst_rate(self, plane: Plane) -> float:
+        angle, offset = Line.of(plane)
+        return self.system.landscape.tst_rate(offset, angle=angle)
+
+    def share_behind(self, plane: Plane) -> float:
+        return math.exp(
+            lines.log_population(self.system.box, Line.of(plane)) - self.system.wells.log_population
+        )
+
+    def draw(self, plane: Plane, count: int, work: Work) -> np.ndarray:
+        return lines.draw_on(self.system.box, Line.of(plane), count, work.rng)
+
+    def free_energy(self, offsets: np.ndarray) -> np.ndarray:
+        return self.system.landscape.at(offsets) / self.system.particle.temperature
