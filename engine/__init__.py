@@ -5,6 +5,7 @@ from engine.core.geometry import Disc, Plane, Region
 from engine.core.version import __version__
 from engine.methods import METHODS
 from engine.potentials import POTENTIALS, as_potential, read_potential
+from engine.profiles import MissingInput, Profile, ProfileResult, profile, read_profile
 from engine.running.forecasting import forecast
 from engine.running.loop import stream
 from engine.running.replay import replay
@@ -25,8 +26,11 @@ __all__ = [
     "Dynamics",
     "Equilibrium",
     "InputError",
+    "MissingInput",
     "NumpyDynamics",
     "Plane",
+    "Profile",
+    "ProfileResult",
     "Region",
     "Result",
     "Settings",
@@ -40,8 +44,10 @@ __all__ = [
     "hessian_spectrum",
     "load",
     "minimum_energy_path",
+    "profile",
     "rate",
     "read_potential",
+    "read_profile",
     "replay",
     "resume",
     "stream",

@@ -1,6 +1,7 @@
 """What every layer shares: errors, parameters, units, planes and regions."""
 
 from engine.core.cache import SharedCache
+from engine.core.console import printable
 from engine.core.errors import InputError, Interrupted, NoEstimate, TooLarge
 from engine.core.stopping import Check, never_stop, stop_when
 from engine.core.units import amu_in_working_units, thermal_energy
@@ -14,6 +15,7 @@ __all__ = [
     "TooLarge",
     "amu_in_working_units",
     "never_stop",
+    "printable",
     "stop_when",
     "thermal_energy",
 ]

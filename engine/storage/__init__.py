@@ -1,6 +1,15 @@
 """Saved runs and sweeps: formats, migrations and safe writing."""
 
-from engine.storage.files import PathLike, SaveError, as_path, is_occupied, writable_path, write_atomically
+from engine.storage.files import (
+    PathLike,
+    SaveError,
+    as_path,
+    is_occupied,
+    locked,
+    writable_path,
+    write_atomically,
+)
+from engine.storage.outcome import plain_text
 from engine.storage.saving import to_bytes
 from engine.storage.sweep_format import from_dataset, saved_options
 from engine.storage.tables import csv_text, tidy_rows
@@ -12,6 +21,8 @@ __all__ = [
     "csv_text",
     "from_dataset",
     "is_occupied",
+    "locked",
+    "plain_text",
     "saved_options",
     "tidy_rows",
     "to_bytes",

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import codecs
 import io
 import os
 import sys
 from collections.abc import Sequence
 
 from engine import InputError
-from engine.core.errors import NoEstimate
+from engine.core import NoEstimate, printable
 from explorer.cli import profile
 from explorer.cli.arguments import parse
 from explorer.cli.commands import COMMANDS, NO_ESTIMATE
@@ -20,9 +21,10 @@ BAD_INPUT = 2
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
+    codecs.register_error("spell", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # Not every terminal has κ.
+            stream.reconfigure(errors="spell")  # Not every terminal has κ.
     options = parse(sys.argv[1:] if arguments is None else arguments)
     try:
         status = (COMMANDS | {"profile": profile.run})[options.command](options)
@@ -37,6 +39,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _complain("Out of memory. Use fewer beads or threads.", NO_ESTIMATE)
     except KeyboardInterrupt:
         return _complain("Interrupted.", NO_ESTIMATE)
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return printable(error.object[error.start : error.end], "ascii"), error.end
 
 
 def _complain(problem: object, status: int) -> int:

@@ -80,6 +80,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         action=BooleanOptionalAction,
         help="Whether x is periodic. Default: if the header says so, or an angle covers a full turn.",
     )
+    groups["the file"].add_argument(
+        "--mirror",
+        action="store_true",
+        default=None,
+        help="The file is one half of a profile symmetric about x = 0.",
+    )
     add = groups["output"].add_argument
     add("--json", action="store_true", help="Print one JSON object in place of the summary.")
     add("--plot", metavar="FILE", help="Draw the profile and what controls the rate (.png, .svg or .pdf).")
@@ -90,7 +96,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     from explorer.cli.profile_run import run_profile
 
-    names = ["periodic", *(row[1] for rows in _OPTIONS.values() for row in rows)]
+    names = ["periodic", "mirror", *(row[1] for rows in _OPTIONS.values() for row in rows)]
     return run_profile(
         options, {name: value for name in names if (value := getattr(options, name)) is not None}
     )
