@@ -9,13 +9,14 @@ import pickle
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.version import __version__
 from engine.running.run_file import LOG
+from engine.storage.files import SaveError
 from engine.study.settings import Settings
 
 CONNECT_SECONDS = 3
@@ -53,13 +54,18 @@ def connect(scheduler: Any, stop: threading.Event) -> Iterator[Any]:
             _check_workers(client, stop)
             stack.enter_context(_watching(client))
             yield client
-        except ImportError as error:
-            if not is_unfit_worker(error):
-                raise
-            raise InputError(
-                f"The worker at {error.path} cannot run flatbarrier {__version__}: {error!s:.200}. Install the "
-                "same version on every worker, then run the same again to go on."
-            ) from None
+        except (InputError, SaveError):
+            raise
+        except Exception as error:
+            if isinstance(error, ImportError) and is_unfit_worker(error):
+                raise InputError(
+                    f"The worker at {error.path} cannot run flatbarrier {__version__}: {error!s:.200}. Install "
+                    "the same version on every worker, then run the same again to go on."
+                ) from None
+            # What a closed client raises depends on the moment, and on Dask's version.
+            if isinstance(error, CancelledError) or client.status != "running":
+                raise connection_lost() from error
+            raise
 
 
 def check_sendable(settings: Settings) -> None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing
 from typing import Any
 
@@ -153,8 +152,6 @@ def follow(
         )
         try:
             yield from snapshots if file is None else file.saving(snapshots)
-        except CancelledError as error:
-            raise cluster.connection_lost() from error
         except (ValueError, LookupError, TypeError) as error:
             if earlier is None or isinstance(error, InputError):
                 raise

@@ -73,5 +73,5 @@ def closed_port():
         yield holder.getsockname()[1]
 
 
-def full_disk(*_):
+def full_disk(*_, **__):
     raise OSError(28, "No space left on device")

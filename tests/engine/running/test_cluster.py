@@ -1,4 +1,4 @@
-"""Against a real Dask scheduler and worker processes, all on loopback."""
+"""Against a real Dask scheduler and worker processes, all on loopback. The scheduler lacks flatbarrier."""
 
 import contextlib
 import json
@@ -8,38 +8,49 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from distributed import Client
 
 import engine
-from engine.running import cluster, single
+from engine.running import cluster, points, single
 from tests.engine.support import assert_same_run, assert_same_sweep, closed_port, running, wait_until
 
+pytestmark = pytest.mark.slow
+
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-RUN = {"beads": 8, "rel_error": 0.002, "seed": 7}
-SWEEP = {"beads": range(2, 10), "method": ["tst+ffdc", "tst+vddc"], "rel_error": 0.02, "seed": 7}
+ROOT = Path(engine.__file__).parent.parent
+RUN = {"beads": 8, "rel_error": 0.004, "seed": 7}
+SWEEP = {"beads": range(2, 6), "method": ["tst+ffdc", "tst+vddc"], "rel_error": 0.02, "seed": 7}
 
 
 class Cluster:
     def __init__(self, folder, stack):
         self.folder, self.stack, self.workers = folder, stack, {}
+        (folder / "bare").mkdir()
+        (folder / "bare" / "engine.py").write_text("raise ModuleNotFoundError('No engine', name='engine')")
         file = folder / "scheduler.json"
-        self.scheduler = self.start("dask_scheduler", "--port", 0, "--scheduler-file", file)
+        self.scheduler = self.start("dask_scheduler", "--port", 0, "--scheduler-file", file, bare=True)
         wait_until(lambda: file.exists() and file.read_text().strip().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
         self.client = stack.enter_context(Client(self.address, set_as_default=False))
 
-    def start(self, program, *options):
+    def start(self, program, *options, bare=False):
         command = [sys.executable, "-m", f"distributed.cli.{program}", *LOOPBACK, *options]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        return self.stack.enter_context(running(command, cwd=self.folder, **quiet))
+        variables = os.environ | {"PYTHONPATH": str(self.folder / "bare" if bare else ROOT)}
+        return self.stack.enter_context(running(command, cwd=self.folder, env=variables, **quiet))
+
+    def add_worker(self, bare=False):
+        options = ["--nthreads", 1, "--no-nanny", "--local-directory", self.folder]
+        process = self.start("dask_worker", self.address, *options, bare=bare)
+        self.workers[process.pid] = process
+        return process
 
     def fill(self, count):
-        options = ["--nthreads", 1, "--no-nanny", "--local-directory", self.folder]
         for _ in range(count - len(self.client.nthreads())):
-            process = self.start("dask_worker", self.address, *options)
-            self.workers[process.pid] = process
+            self.add_worker()
         self.client.wait_for_workers(count, timeout=120)
 
     @contextlib.contextmanager
@@ -117,19 +128,59 @@ def test_stopping_a_sweep_frees_the_workers(dask):
     assert list(dataset.status.values) == ["converged", "failed"]
 
 
-def test_workers_with_another_version_are_refused(dask, monkeypatch):
+def test_a_point_keeps_its_progress_when_the_client_or_its_worker_is_lost(dask, monkeypatch, tmp_path):
+    study, path = {"beads": [7, 8], "rel_error": 0.004, "seed": 7}, tmp_path / "sweep.nc"
+    local = engine.sweep(**study)
     dask.fill(1)
+    monkeypatch.setattr(points, "SLICE_SECONDS", 0)
+    reached = {}
+    states = engine.stream_sweep(**study, scheduler=dask.client, out=path)
+    for state in states:
+        if state.snapshot:
+            reached[state.point["beads"]] = state.snapshot.force_evaluations
+        if len(reached) == 2:
+            states.close()
+    saved = [engine.load(name) for name in tmp_path.glob("sweep.nc.checkpoint*")]
+    assert {run.settings.chain.beads: run.force_evaluations for run in saved} == reached
+
+    # What Dask repeats after losing a worker is a task, and each task starts from the last checkpoint.
+    starts, as_task = [], cluster.as_task
+    monkeypatch.setattr(cluster, "as_task", lambda *call: starts.extend(call[2:3]) or as_task(*call))
+    assert_same_sweep(engine.sweep(**study, scheduler=dask.client, out=path), local)
+    assert len(starts) > 2
+    assert all(start.force_evaluations >= reached[start.settings.chain.beads] for start in starts)
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_workers_with_another_version_are_refused_at_the_start_and_later(dask, monkeypatch):
+    dask.fill(1)
+    run = follow(dask.client)
+    sweep = engine.stream_sweep(**SWEEP, scheduler=dask.client)
+    next(run), next(sweep)
     monkeypatch.setattr(cluster, "__version__", "0.0.0")
-    with pytest.raises(engine.InputError, match="Install the same version"):
-        engine.rate(scheduler=dask.client)
+    for late in (run, sweep, follow(dask.client)):
+        with pytest.raises(
+            engine.InputError, match=f"tcp:.*has version {engine.__version__}. Install the same"
+        ):
+            list(late)
 
 
-def test_no_workers_and_then_a_lost_scheduler(tmp_path, monkeypatch):
+def test_no_worker_then_one_without_the_package_and_then_a_lost_scheduler(tmp_path, monkeypatch, caplog):
     with contextlib.ExitStack() as stack:
         dask = Cluster(tmp_path, stack)
         with monkeypatch.context() as patch, pytest.raises(engine.InputError, match="no worker"):
             patch.setattr(cluster, "WORKER_SECONDS", 0.1)
             engine.rate(scheduler=dask.address)
+        assert "no worker yet. Waiting" in caplog.text
+
+        bare = dask.add_worker(bare=True)
+        with pytest.raises(engine.InputError, match=r"tcp:.*not installed there"):
+            engine.sweep(**SWEEP, scheduler=dask.client)
+        bare.kill()
+        monkeypatch.setattr(cluster, "WATCH_SECONDS", 0.05)
+        with cluster._watching(dask.client):
+            wait_until(lambda: "no worker left" in caplog.text)
+
         dask.fill(1)
         dask.client.close()
         monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)

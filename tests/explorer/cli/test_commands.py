@@ -5,6 +5,7 @@ import dataclasses
 import json
 import os
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -139,11 +140,23 @@ def test_a_saved_run_goes_on_to_a_smaller_error(run):
     assert run("rate --seed 2 --out run.nc")[0] == 0
     status, output, errors = run("resume run.nc --rel-error 0.01 --json")
     assert (status, strict_json(output)["rate"]) == (0, engine.rate(seed=2, rel_error=0.01).rate)
-    assert "Going on from" in errors
+    assert "Going on from" in errors and "Saved to run.nc" in errors
     status, _, errors = run("rate --beads 4 --out run.nc")
     assert status == 2
     assert "beads is 8, not 4" in errors
     assert run("rate --beads 4 --out run.nc --overwrite")[0] == 0
+
+
+def test_a_refused_or_empty_command_leaves_the_file_and_says_so(run):
+    Path("good.nc").write_text("mine")
+    for line, expected in [
+        ("rate --beads 1024 --spring 1e5 --temperature 5", 2),
+        ("rate --max-evaluations 1", 1),
+        ("sweep --beads 1024 --spring 1e5 --temperature 5,6", 1),
+    ]:
+        status, _, errors = run(f"{line} --out good.nc --overwrite")
+        assert (status, os.listdir(), Path("good.nc").read_text()) == (expected, ["good.nc"], "mine")
+        assert "Saved" not in errors
 
 
 def test_a_result_that_cannot_be_saved_is_still_printed(run, monkeypatch):
@@ -185,3 +198,9 @@ def test_export_names_its_file_and_keeps_an_existing_one(run, monkeypatch):
     assert run(f"export --lesson {name}")[:2] == (0, f"{name}.html\n")
     assert run(f"export --lesson {name}")[0] == 2
     assert run(f"export --lesson {name} --overwrite")[0] == 0
+    monkeypatch.setattr(
+        "explorer.export.export_lesson",
+        lambda name, path: (path.touch(), Path("new.html").write_text("mine")),
+    )
+    assert run(f"export --lesson {name} --out new.html")[0] == 2
+    assert Path("new.html").read_text() == "mine"
