@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,6 +62,11 @@ class Potential(ABC):
     def points(self) -> tuple[np.ndarray, np.ndarray] | None:
         """A table's (x, V) before any smoothing, to draw beside the curve."""
         return None
+
+    @property
+    def file_units(self) -> Mapping[str, str]:
+        """The ``energy_unit`` and the ``length_unit`` that a table's file states, if it does."""
+        return {}
 
     @property
     def summary(self) -> str:

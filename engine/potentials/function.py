@@ -12,8 +12,9 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.potentials.extrema import minima
 from engine.potentials.formulas import parse_formula
+from engine.potentials.points import clean_points
 from engine.potentials.spline import MIN_POINTS, Spline
-from engine.potentials.table import MIRRORED, clean_points
+from engine.potentials.table import MIRRORED
 from engine.potentials.wells import Hint, as_hint, choose_wells
 
 Function = Callable[[np.ndarray], np.ndarray]

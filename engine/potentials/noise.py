@@ -98,13 +98,13 @@ def _fit(x: np.ndarray, v: np.ndarray, smoothing: float | str) -> tuple[np.ndarr
 def spikes(x: np.ndarray, v: np.ndarray, period: float | None = None) -> tuple[np.ndarray, np.ndarray]:
     """The single points that stand out of a smooth stretch, and how far each is above it (below, if negative)."""
     points = np.arange(len(x))
-    if len(x) < 12:
+    if len(x) < 20:
         return points[:0], v[:0]
     noise = scatter(x, v)
     if period:
         x, points = wrapped(x, period, 3)
         v = v[points]
-    around = np.arange(3, len(x) - 3)[:, None]
+    around, sides = np.arange(3, len(x) - 3)[:, None], np.array([-1, 1])
 
     def missed(at: int, by: list[int]) -> np.ndarray:
         """How far a point is above the polynomial through some of its neighbours."""
@@ -118,5 +118,6 @@ def spikes(x: np.ndarray, v: np.ndarray, period: float | None = None) -> tuple[n
     # Without a spike its neighbours lie on one curve. Those of a step or of a sharp top do not.
     rest = np.maximum(np.abs(missed(-1, [-3, -2, 1, 2])), np.abs(missed(1, [-2, -1, 2, 3])))
     found = np.abs(heights) > np.maximum(7 * noise + 1e-6 * np.ptp(v), 6 * (rest - 2 * noise))
+    found &= np.abs(heights) > np.abs(v[around + sides] - v[around + 2 * sides]).min(axis=1)
     found &= np.abs(heights) >= np.maximum(*(np.abs(np.roll(heights, shift)) for shift in (-1, 1)))
     return points[around[found, 0]], heights[found]

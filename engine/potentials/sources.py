@@ -15,31 +15,43 @@ from engine.potentials.base import Potential
 from engine.potentials.builtin import POTENTIALS, built_in
 from engine.potentials.formulas import MAX_LENGTH
 from engine.potentials.function import Formula, Sampled, from_callable
-from engine.potentials.table import Table
+from engine.potentials.table import Table, from_arrays
 from engine.potentials.wells import as_hint
 
 _FIELDS = {
     "formula": {"formula", "wells"},
     "function": {"name", "x", "energy", "wells", "notes"},
-    "table": {"name", "x", "energy", "wells", "notes", "smoothing"},
+    "table": {"name", "x", "energy", "wells", "notes", "smoothing", "interpolation"},
 }
-_FILE_ADVICE = "Read a file with --potential-file, or with engine.read_potential in Python."
+_FILE_ADVICE = "Read a file with --potential-file, or with read_potential in Python."
 
 _formula = lru_cache(maxsize=32)(Formula)
 
 
 def as_potential(source: Any, *, wells: Any = None, smoothing: Any = None) -> Potential:
-    """The potential that ``source`` stands for. Raises InputError, with the reason, if it is no double well.
+    """The potential V(x) that ``source`` stands for.
 
-    ``source`` is a built-in's name (``"tilted"``, ``"tilted:tilt=0.1"``), a formula in x, a function of x,
-    two arrays (x, V), a `Potential`, or what its ``describe`` returns. Text never names a file.
-    ``wells`` is two rough positions, from and to, that choose among more than two wells.
-    ``smoothing`` is for tables: a width in x, or ``"auto"``.
+    Args:
+        source: A built-in's name (``"tilted"``, ``"tilted:tilt=0.1"``), a formula in one variable, a function
+            of x, two arrays (x, V) of shape (n,), a `Potential`, or what its ``describe`` returns. Text never
+            names a file: use `read_potential` for those.
+        wells: Two rough positions, from and to, that choose among more than two wells.
+        smoothing: For tables: a width in x, or ``"auto"``.
+
+    Raises:
+        InputError: With the reason, if ``source`` is none of these or is no double well.
+
+    >>> import flatbarrier as fb
+    >>> potential = fb.as_potential("a*(r^2 - 1)^2; a=5")
+    >>> round(potential.wells.right, 6), round(float(potential.energy(0.0)), 6)
+    (1.0, 5.0)
     """
     options = {
         name: value for name, value in (("wells", wells), ("smoothing", smoothing)) if value is not None
     }
     if isinstance(source, Potential):
+        if options and isinstance(source, Table):
+            return source.remade(**options)
         return _from_description(source.describe() | options) if options else source
     if isinstance(source, str):
         return _from_description(_read_text(source) | options)
@@ -56,7 +68,7 @@ def as_potential(source: Any, *, wells: Any = None, smoothing: Any = None) -> Po
     if hasattr(source, "__array__") and np.shape(source)[1:] == (2,):
         source = np.asarray(source).T
     if isinstance(source, tuple | list | np.ndarray) and np.iterable(source) and len(source) == 2:
-        return Table(source[0], source[1], **options)
+        return from_arrays(source[0], source[1], **options)
     raise InputError(
         f"potential must be one of {', '.join(POTENTIALS)}, a formula in x, a function of x or two arrays "
         f"(x, V); got {type(source).__name__}."
@@ -76,7 +88,7 @@ def _read_text(text: str) -> dict[str, Any]:
             f"There is no potential called {head.strip()[:40]!r}. Choose from {', '.join(POTENTIALS)}, or "
             "type a formula in x."
         )
-    if re.search(r"\.(csv|tsv|txt|dat|xvg)\s*$", text, re.IGNORECASE):
+    if re.search(r"\.(csv|tsv|txt|dat|xvg|xlsx|pmf|grad|out)\s*$", text, re.IGNORECASE):
         raise InputError(f"potential takes a name or a formula, and this looks like a file. {_FILE_ADVICE}")
     if wells := re.search(r";\s*wells\s*=([^;]*)", text):
         return {"kind": "formula", "formula": text[: wells.start()] + text[wells.end() :], "wells": wells[1]}
@@ -109,7 +121,16 @@ def _from_description(description: Mapping[str, Any]) -> Potential:
     x, energy, wells = fields.get("x"), fields.get("energy"), fields.get("wells")
     if kind == "function":
         return Sampled(x, energy, wells, name, notes)
-    return Table(x, energy, name=name, smoothing=fields.get("smoothing"), wells=wells, notes=notes)
+    interpolation = _text(fields.get("interpolation", "spline"), "interpolation")
+    return Table(
+        x,
+        energy,
+        name=name,
+        smoothing=fields.get("smoothing"),
+        wells=wells,
+        notes=notes,
+        interpolation=interpolation,
+    )
 
 
 def _text(value: Any, name: str) -> str:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from engine.core.errors import InputError
 from engine.potentials.base import Potential, Wells
+from engine.potentials.interpolation import Curve
 from engine.potentials.wells import Choice, locate
 
 _CELLS = 1 << 15
@@ -19,8 +20,16 @@ MIN_POINTS = 5
 class Spline(Potential):
     """Passes through the chosen part of (x, v). The walls continue its value and its slope."""
 
-    def __init__(self, x: np.ndarray, v: np.ndarray, choice: Choice, notes: tuple[str, ...] = ()) -> None:
-        from scipy.interpolate import CubicSpline
+    def __init__(
+        self,
+        x: np.ndarray,
+        v: np.ndarray,
+        choice: Choice,
+        notes: tuple[str, ...] = (),
+        keep_shape: bool = False,
+    ) -> None:
+        """``keep_shape`` gives up a continuous curvature for a curve that turns only where the points do."""
+        from scipy.interpolate import CubicSpline, PPoly
 
         width = x[choice.right] - x[choice.left]
         height = np.ptp(v[choice.left : choice.right + 1])
@@ -31,7 +40,7 @@ class Spline(Potential):
         if len(x) < MIN_POINTS:
             raise InputError(f"Only {len(x)} points cover the two wells: give at least {MIN_POINTS}.")
 
-        spline = CubicSpline(x, v)
+        spline = PPoly(Curve(x, v).coefficients, x) if keep_shape else CubicSpline(x, v)
         walls = []
         for end, outward in ((0, -1), (-1, 1)):
             slope = float(spline(x[end], 1))

@@ -1,24 +1,31 @@
-"""A potential given by points: checking them, smoothing them, and the curve through them."""
+"""A potential given by points, and the curve through them."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from engine.core.errors import InputError
-from engine.potentials.noise import as_smoothing, scatter, smooth
-from engine.potentials.spline import MIN_POINTS, Spline
+from engine.potentials.bins import without_constant_bins
+from engine.potentials.noise import as_smoothing, scatter, smooth, spikes
+from engine.potentials.points import as_array, clean_points
+from engine.potentials.ringing import merge_close_points, rings
+from engine.potentials.spline import Spline
 from engine.potentials.wells import as_hint, choose_wells
 
-MAX_POINTS = 20_000
 MIRRORED = "The escape is towards smaller x, so the potential is mirrored: positions are reported as -x."
 
 
 class Table(Spline):
-    """Points (x, V) in any order. ``smoothing`` is a width in x, or "auto"."""
+    """Points (x, V) in any order. ``smoothing`` is a width in x, or "auto".
+
+    ``interpolation`` is "spline", "shape-preserving", or "auto" for the spline unless it rings. A description
+    states the outcome, so that a saved run always goes on with the curve that it started on.
+    """
 
     def __init__(
         self,
@@ -29,8 +36,15 @@ class Table(Spline):
         smoothing: Any = None,
         wells: Any = None,
         notes: tuple[str, ...] = (),
+        interpolation: str = "auto",
+        file_units: Mapping[str, str] | None = None,
     ) -> None:
+        if interpolation not in ("auto", "spline", "shape-preserving"):
+            raise InputError(
+                f"interpolation must be auto, spline or shape-preserving; got {interpolation[:40]!r}."
+            )
         x, v, dropped = clean_points(x, energy)
+        self._file_units = dict(file_units or {})
         self._name, self._given, self._given_notes = name, (x, v), notes + dropped
         self._smoothing, self._hint = as_smoothing(smoothing), as_hint(wells)
         hint, notes = self._hint, self._given_notes
@@ -42,6 +56,23 @@ class Table(Spline):
         if self._width:
             noise *= min(1, math.sqrt(np.ptp(x) / self._width / len(self._points[0])))
         choice = choose_wells(x, v, hint, 7 * noise, table=True)
+        # Between evenly spread points a small swing is often the true shape. Between close ones it is not.
+        merged = merge_close_points(x, v)
+        share = 0.005 if len(merged[0]) < len(x) else 0.05
+        ringing = rings(x, v, choice, noise, share)
+        self._keeps_shape = interpolation == "shape-preserving" or (interpolation == "auto" and ringing)
+        if self._keeps_shape:
+            x, v = merged
+            choice = choose_wells(x, v, hint, 7 * noise, table=True)
+            ringing = rings(x, v, choice, noise, share)
+            notes += (
+                "A plain spline would swing beyond the table's points. Very close points are merged, and the "
+                "curve is kept from swinging.",
+            )
+        elif ringing:
+            notes += (
+                "The spline swings beyond the table's points. Read the table again for a curve that does not.",
+            )
         if choice.left == 0 or choice.right == len(x) - 1:
             notes += ("The table ends in a well, so a parabolic wall forms that well's outer side.",)
         spacing = float(np.median(np.diff(x))) / (x[choice.right] - x[choice.left])
@@ -51,11 +82,53 @@ class Table(Spline):
                 f"The table's points scatter by about {noise:.2g}. The curve follows every bump, which "
                 "shortens the time step and spoils harmonic TST: set smoothing to auto, or to a width in x.",
             )
-        super().__init__(x, v, choice, notes)
+        super().__init__(x, v, choice, notes, keep_shape=self._keeps_shape and ringing)
+
+    def remade(self, **options: Any) -> Table:
+        """The same points with other ``wells`` or another ``smoothing``."""
+        options = {"smoothing": self._smoothing, "wells": self._hint} | options
+        return Table(
+            *self._given, name=self._name, notes=self._given_notes, file_units=self._file_units, **options
+        )
+
+    def warnings(self, thermal_energy: float, beads: int) -> tuple[str, ...]:
+        x, v = self._points
+        found = super().warnings(thermal_energy, beads)
+        if self._smoothing:
+            return found
+        indices, heights = self._spikes
+        mended = v.copy()
+        mended[indices] -= heights
+        # The rate goes as one over the weight of the first well, times that of the barrier upside down.
+        wells, log_widths = self.wells, np.log(np.gradient(x))
+        parts = ((-1, x <= wells.top), (1, (wells.left <= x) & (x <= wells.right)))
+        with_spikes, without = (
+            sum(
+                np.logaddexp.reduce((sign * beads * energy / thermal_energy + log_widths)[part])
+                for sign, part in parts
+            )
+            for energy in (v, mended)
+        )
+        if abs(with_spikes - without) < 0.1:
+            return found
+        worst = np.argmax(np.abs(heights) * (x[indices] <= wells.right))
+        return (
+            *found,
+            f"The point at x = {x[indices[worst]]:.4g} is a spike, {heights[worst]:+.3g} off the curve through its "
+            "neighbours, and the rate depends on it. Remove it if it is an error.",
+        )
+
+    @cached_property
+    def _spikes(self) -> tuple[np.ndarray, np.ndarray]:
+        return spikes(*self._points)
 
     @property
     def label(self) -> str:
         return self._name
+
+    @property
+    def file_units(self) -> Mapping[str, str]:
+        return self._file_units
 
     @property
     def points(self) -> tuple[np.ndarray, np.ndarray]:
@@ -75,85 +148,14 @@ class Table(Spline):
             "smoothing": self._smoothing,
             "wells": self._hint and list(self._hint),
             "notes": list(self._given_notes),
-        }
+        } | ({"interpolation": "shape-preserving"} if self._keeps_shape else {})
 
 
-def clean_points(
-    positions: Any, energies: Any, lines: Sequence[int] | None = None
-) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
-    """Sorted points without repeats and unsampled ends, and notes. Messages cite ``lines`` of a file."""
-    x, v = _as_array(positions, "x"), _as_array(energies, "V")
-    if len(x) != len(v):
-        raise InputError(f"x has {len(x)} values and V has {len(v)}: give one V for each x.")
-    word = "point" if lines is None else "line"
-    order = np.argsort(x, kind="stable")
-    x, v, numbers = x[order], v[order], (order + 1 if lines is None else np.array(lines, dtype=int)[order])
-    if (bad := np.flatnonzero(~(np.abs(x) < 1e12))).size:
-        raise InputError(f"x at {word} {numbers[bad[0]]} is {x[bad[0]]:g}: correct or remove that {word}.")
-    # Programs mark an unsampled bin with inf, nan or the largest number they have.
-    v = np.where(np.abs(v) < 1e30, v, np.inf)
-    repeated = np.diff(x) <= 1e-12 * (np.ptp(x) if len(x) else 0)
-    if (bad := np.flatnonzero(repeated & ~np.isclose(v[1:], v[:-1], rtol=1e-12, atol=0))).size:
-        first = bad[0]
-        raise InputError(
-            f"x = {x[first]:g} has two values, {v[first]:g} at {word} {numbers[first]} and {v[first + 1]:g} "
-            f"at {word} {numbers[first + 1]}. Keep one profile: remove or average the repeats."
-        )
-    x, v, numbers = (np.delete(array, np.flatnonzero(repeated) + 1) for array in (x, v, numbers))
-
-    notes = []
-    for view in (v, v[::-1]):
-        if zeros := _empty_zeros(view):
-            view[:zeros] = np.inf
-            notes.append(f"Took {zeros} zeros at an end of the table, behind a cliff, for unsampled bins.")
-    sampled = np.flatnonzero(np.isfinite(v))
-    if len(sampled) < MIN_POINTS:
-        raise InputError(f"The table has {len(sampled)} usable points: give at least {MIN_POINTS}.")
-    runs = np.split(sampled, np.flatnonzero(np.diff(sampled) > 1) + 1)
-    # The fringe of a sampled range has stray visits, high up, among its empty bins.
-    for end in (0, -1):
-        while len(runs) > 1 and len(runs[end]) <= 3 and v[runs[end]].min() > np.median(v[sampled]):
-            runs.pop(end)
-    if len(runs) > 1:
-        gap = runs[0][-1] + 1
-        raise InputError(
-            f"The table has a gap: there is no energy at x = {x[gap]:g}, {word} {numbers[gap]}. Sample that "
-            f"region, or remove the {word}s without a value to have a short gap bridged."
-        )
-    strays = len(sampled) - len(runs[0])
-    x, v, numbers = x[runs[0]], v[runs[0]], numbers[runs[0]]
-    if len(x) < MIN_POINTS:
-        raise InputError(f"The table has {len(x)} usable points in a row: give at least {MIN_POINTS}.")
-
-    steps = np.diff(x)
-    gap = int(np.argmax(steps))
-    around = np.delete(steps[max(gap - 3, 0) : gap + 4], min(gap, 3)).mean()
-    if 2 < gap < len(steps) - 3 and steps[gap] > max(10 * np.median(steps), 5 * around, 0.08 * np.ptp(x)):
-        raise InputError(
-            f"The table has a gap from x = {x[gap]:g} at {word} {numbers[gap]} to x = {x[gap + 1]:g} at "
-            f"{word} {numbers[gap + 1]}, too wide to bridge. Add points there."
-        )
-    if strays:
-        notes.append(f"Left out {strays} stray points among the table's unsampled ends.")
-    return x, v, tuple(notes)
-
-
-def _empty_zeros(v: np.ndarray) -> int:
-    """How many leading zeros are empty bins, as some WHAM programs write them: a wall's top comes next."""
-    count = int(np.argmax(v != 0)) if len(v) else 0
-    wall = v[count : count + 3]
-    falls = len(wall) == 3 and np.isfinite(wall).all() and wall[0] > wall[2]
-    return count if falls and wall[0] > 3 * abs(wall[0] - wall[1]) and len(v) >= 30 else 0
-
-
-def _as_array(values: Any, name: str) -> np.ndarray:
-    try:
-        if len(values) > MAX_POINTS:
-            raise InputError(f"A table may have {MAX_POINTS:,} points; got {len(values):,}. Thin it out.")
-        if not np.iscomplexobj(values) and (array := np.array(values, dtype=float)).ndim == 1:
-            return array
-    except InputError:
-        raise
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise InputError(f"A table's {name} must be a flat list of numbers.")
+def from_arrays(positions: Any, energies: Any, **options: Any) -> Table:
+    """A table from a user's arrays, whose empty bins may hold one constant."""
+    x, v = as_array(positions, "x"), as_array(energies, "V")
+    notes: tuple[str, ...] = ()
+    if len(x) == len(v):
+        order = np.argsort(x)
+        v[order], notes = without_constant_bins(x[order], v[order])
+    return Table(x, v, notes=notes, **options)

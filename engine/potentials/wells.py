@@ -37,7 +37,12 @@ def as_hint(wells: Any) -> Hint | None:
     if wells is None:
         return None
     try:
-        first, second = map(float, wells.replace(",", " ").split() if isinstance(wells, str) else wells)
+        parts = wells
+        if isinstance(wells, str):
+            # With a semicolon between the two, a comma is a decimal mark.
+            text = wells.replace("−", "-")
+            parts = text.replace(",", ".").split(";") if ";" in text else text.replace(",", " ").split()
+        first, second = map(float, parts)
         if first != second and math.isfinite(first - second):
             return first, second
     except (TypeError, ValueError, OverflowError):

@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.core.errors import InputError
 from engine.potentials.base import Potential
+from engine.potentials.points import MAX_POINTS
 from engine.potentials.readers import grids
 from engine.potentials.readers.arrays import array_sheet
 from engine.potentials.readers.columns import named_columns
@@ -22,7 +23,7 @@ from engine.potentials.readers.selection import Selection, layout_of, select
 from engine.potentials.readers.sheet import Columns, Sheet
 from engine.potentials.readers.text import TOO_MANY, text_sheet
 from engine.potentials.readers.workbook import is_workbook, workbook_sheet
-from engine.potentials.table import MAX_POINTS, Table
+from engine.potentials.table import Table
 
 MAX_BYTES = 4_000_000
 """The largest file for `read_potential`."""
@@ -139,7 +140,16 @@ def read_potential(
                 "The variable is periodic. The rate counts only the way inside the table, not around it. "
                 "flatbarrier profile counts both.",
             )
-        return Table(data.x, data.energy, name=name, smoothing=smoothing, wells=wells, notes=notes[:8])
+        stated = {"energy_unit": data.energy_unit.name, "length_unit": data.variable.unit.name}
+        return Table(
+            data.x,
+            data.energy,
+            name=name,
+            smoothing=smoothing,
+            wells=wells,
+            notes=notes[:8],
+            file_units={key: unit for key, unit in stated.items() if unit},
+        )
 
 
 def _check_count(table: Selection) -> None:

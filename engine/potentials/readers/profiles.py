@@ -9,13 +9,13 @@ import numpy as np
 from engine.core import units
 from engine.core.errors import InputError
 from engine.potentials.bins import without_constant_bins
+from engine.potentials.points import clean_points
 from engine.potentials.readers import neb
 from engine.potentials.readers.data import DiffusionData, ProfileData
 from engine.potentials.readers.labels import label_unit
 from engine.potentials.readers.periods import with_full_turn, with_period
 from engine.potentials.readers.selection import Selection
 from engine.potentials.readers.slopes import agrees, integrated, slope_units
-from engine.potentials.table import clean_points
 
 _Points = tuple[np.ndarray, np.ndarray, tuple[str, ...], tuple[str, ...]]
 """x, the values there, notes and warnings."""
