@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from types import MappingProxyType
 from typing import Any, Literal
 
 from engine.core.errors import InputError
-from engine.core.units import ENERGY_UNITS, LENGTH_UNITS
+from engine.core.unit_text import AmbiguousText, split_number
+from engine.core.units import ENERGY_UNITS, LENGTH_UNITS, converted, coordinate_unit, energy_unit
 
 MAX_PLANES = 100
 
@@ -44,15 +46,20 @@ class Parameter:
             return value
         try:
             return self._convert(value)
-        except (TypeError, ValueError, OverflowError):
+        except (TypeError, ValueError, OverflowError) as error:
             shown = repr(value) if isinstance(value, str) else str(value)
-            raise InputError(f"{self.name} must be {self.allowed}; got {shown[:80]}.") from None
+            reason = f": {error}" if isinstance(error, AmbiguousText) else ""
+            raise InputError(f"{self.name} must be {self.allowed}; got {shown[:80]}{reason}.") from None
 
     def _convert(self, value: Any) -> Any:
         if self.kind == "choice":
+            if isinstance(value, str) and value not in self.choices:
+                value = _SPELLINGS.get(self.name, str.lower)(value.strip())
             return self.choices[self.choices.index(value)]
         if self.kind == "numbers":
-            items = value.replace(",", " ").split() if isinstance(value, str) else value
+            items = value
+            if isinstance(value, str):
+                items = value.split(";") if ";" in value else value.replace(",", " ").split()
             numbers = tuple(self._number(item) for item in ([items] if isinstance(items, Real) else items))
             if not 1 <= len(numbers) <= MAX_PLANES or list(numbers) != sorted(set(numbers)):
                 raise ValueError
@@ -65,12 +72,29 @@ class Parameter:
         return int(number)
 
     def _number(self, value: Any) -> float:
+        if isinstance(value, str) or hasattr(value, "magnitude"):
+            value = self._read(str(value))
         if isinstance(value, bool) or not math.isfinite(number := float(value)):
             raise ValueError
         if not self.low <= number <= self.high:
             raise ValueError
         return number
 
+    def _read(self, text: str) -> float:
+        """Other units than these depend on the run's own, and `Settings` has converted them by now."""
+        with contextlib.suppress(ValueError):
+            return float(text)
+        number, unit = split_number(text)
+        if unit in ("%", "percent") and self.name == "rel_error":
+            return float(f"{number / 100:.15g}")
+        if unit and self.name == "max_seconds":
+            return converted(text, "s", self.name)
+        if unit:
+            raise AmbiguousText("no unit can be used here")
+        return number
+
+
+_SPELLINGS: dict[str, Callable[[str], str]] = {"energy_unit": energy_unit, "length_unit": coordinate_unit}
 
 _ALL = (
     Parameter("beads", "integer", 8, "Number of beads N in the chain.", 1, 1024),
@@ -138,7 +162,14 @@ _ALL = (
     Parameter(
         "dt", "number", None, "Time step; ps with real units. Default: biases the rate under 1%.", 1e-9, 1e6
     ),
-    Parameter("rel_error", "number", 0.03, "Stop at this relative standard error of the rate.", 1e-5, 0.5),
+    Parameter(
+        "rel_error",
+        "number",
+        0.03,
+        "Stop at this relative standard error of the rate, such as 0.01 or 1%.",
+        1e-5,
+        0.5,
+    ),
     Parameter("max_seconds", "number", 60.0, "Stop after computing for this many seconds.", 1e-3, 1e7),
     Parameter("max_evaluations", "number", None, "Stop once this many force evaluations are spent.", 1, 1e18),
     Parameter(

@@ -36,6 +36,10 @@ TIME, ANGLE, THERMAL = Dimensions(time=1), Dimensions(angle=1), Dimensions(therm
 ENERGY = Dimensions(mass=1, length=2, time=-2)
 
 
+class AmbiguousText(ValueError):
+    """Text that starts as a number, and why it cannot be used as one."""
+
+
 class Unit(NamedTuple):
     size: float
     """In SI units, for one particle: a mole counts as Avogadro's number."""
@@ -57,13 +61,13 @@ def plain(text: str) -> str:
 
 
 def split_number(text: str) -> tuple[float, str]:
-    """The number that ``text`` starts with, and the rest. Raises ValueError, with a reason if there is one."""
+    """The number that ``text`` starts with, and the rest. Raises ValueError if there is none."""
     match = _QUANTITY.fullmatch(plain(text)) if len(text) <= 2 * MAX_LENGTH else None
     if not match or re.match(r"[0-9.,](?!\s*/)", match["unit"]):
         raise ValueError
     digits = match["digits"] or f"{match['sign']}1"
     if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", digits):
-        raise ValueError("its comma may be a decimal mark or a thousands separator")
+        raise AmbiguousText("its comma may be a decimal mark or a thousands separator")
     power = re.fullmatch(_POWER_OF_TEN, match["alone"] or match["times"] or "")
     return float(f"{digits.replace(',', '.')}e{power[1] if power else match['exponent'] or 0}"), match["unit"]
 
@@ -119,7 +123,14 @@ def usual_symbols() -> dict[str, Unit]:
             "bohr bohrs": constants.value("Bohr radius"),
         },
         ANGLE: {"rad radian radians": 1.0, "° deg degree degrees": constants.degree},
-        TIME: {"s sec": 1.0, "ns": constants.nano, "ps psec": constants.pico, "fs": constants.femto},
+        TIME: {
+            "s sec": 1.0,
+            "min": constants.minute,
+            "h": constants.hour,
+            "ns": constants.nano,
+            "ps psec": constants.pico,
+            "fs": constants.femto,
+        },
         ENERGY: {
             "j": 1.0,
             "kj": 1e3,

@@ -20,6 +20,7 @@ from engine.core.unit_text import (
     NUMBER,
     THERMAL,
     TIME,
+    AmbiguousText,
     Dimensions,
     Unit,
     parse_unit,
@@ -156,7 +157,7 @@ def split_quantity(value: Any, name: str = "The value") -> tuple[float, str]:
         if math.isfinite(number):
             return number, unit
     except (ValueError, OverflowError) as error:
-        reason = f", and {error}" if isinstance(error, ValueError) and error.args else ""
+        reason = f", and {error}" if isinstance(error, AmbiguousText) else ""
     raise InputError(f"{name} must be a number, with its unit if it has one; got {_shown(value)}{reason}.")
 
 

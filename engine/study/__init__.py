@@ -2,7 +2,8 @@
 
 from engine.study.grid import parse_values
 from engine.study.parameters import EFFORT
+from engine.study.quantities import in_working_units
 from engine.study.settings import as_settings
 from engine.study.summary import with_error
 
-__all__ = ["EFFORT", "as_settings", "parse_values", "with_error"]
+__all__ = ["EFFORT", "as_settings", "in_working_units", "parse_values", "with_error"]

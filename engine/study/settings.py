@@ -18,6 +18,7 @@ from engine.methods import DEFAULT_METHOD, REGISTRY, Method
 from engine.methods.base import Sampling
 from engine.methods.registry import check_needs
 from engine.study.parameters import EFFORT, PARAMETERS, SAMPLING
+from engine.study.quantities import header_caveats, in_working_units
 from engine.systems import Chain, System, Timescales
 from engine.systems.chain.scales import Scales
 from engine.systems.chain.states import check_geometry
@@ -69,9 +70,9 @@ class Settings:
             raise InputError(
                 f"chain must be a Chain, such as Chain(beads=64); got {type(self.chain).__name__}."
             )
-        for name in PARAMETERS:
+        for name, value in in_working_units(self._flat()).items():
             if name not in _CHAIN_NAMES:
-                object.__setattr__(self, name, PARAMETERS[name].check(getattr(self, name)))
+                object.__setattr__(self, name, PARAMETERS[name].check(value))
         if self.system is not None:
             self._check_own_system()
         else:
@@ -121,7 +122,9 @@ class Settings:
                 )
                 raise InputError(f"There is no setting called {str(name)[:40]!r}. {advice}")
         values = {
-            name: value for name, value in values.items() if value is not None or name not in SUPERSEDED_BY
+            name: value
+            for name, value in in_working_units(values).items()
+            if value is not None or name not in SUPERSEDED_BY
         }
         chain = Chain(**{name: value for name, value in values.items() if name in _CHAIN_NAMES})
         rest = {name: value for name, value in values.items() if name not in _CHAIN_NAMES}
@@ -186,9 +189,12 @@ class Settings:
 
     def caveats(self) -> list[str]:
         """Warnings about what was asked for."""
+        found = header_caveats(self.chain.potential, self.energy_unit, self.length_unit)
         if self.energy_unit and self.temperature < 10:
-            return [f"With real units the temperature is in kelvin, and {self.temperature:g} K is very cold."]
-        return []
+            found += [
+                f"With real units the temperature is in kelvin, and {self.temperature:g} K is very cold."
+            ]
+        return found
 
     @property
     def system_kind(self) -> type[System]:

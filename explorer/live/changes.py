@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from engine import PARAMETERS, Settings
+from engine.study import in_working_units
 
 PAGE_DEFAULTS = {"rel_error": 0.01}
 """Where the page departs from the engine's defaults: it has the time for a third digit."""
@@ -23,9 +24,11 @@ def changed(settings: Settings, changes: dict[str, Any]) -> Settings:
 
 def consequences(settings: Settings, changes: dict[str, Any]) -> dict[str, Any]:
     """What ``changes`` carry along: whatever they contradict or outdate goes back to its default."""
+    around = {name: getattr(settings, name) for name in ("energy_unit", "length_unit", "temperature")}
+    converted = in_working_units(around | changes)
     changes = {
-        name: PARAMETERS[name].check(value) if name in PARAMETERS else value
-        for name, value in changes.items()
+        name: PARAMETERS[name].check(converted[name]) if name in PARAMETERS else converted[name]
+        for name in changes
     }
     outdated: list[str] = []
     implied: dict[str, Any] = {}
