@@ -5,7 +5,7 @@ from __future__ import annotations
 LOW_BARRIER = 3.0
 """In T. Under a lower barrier there is no separation of time scales."""
 
-LONG_LINGERING = 0.03
+LONG_LINGERING = 0.02
 """The share of an escape's time past the barrier from which methods visibly differ."""
 
 

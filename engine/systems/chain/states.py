@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from engine.core.errors import InputError
 from engine.systems.chain.landscape import Landscape
 from engine.systems.chain.model import Chain
+from engine.systems.chain.scales import Scales
 
 _BOTTOM = 0.5  # In T: the bottom of the well reaches this far up on either side.
 
@@ -20,7 +23,8 @@ class States:
         barrier: The highest F/T that a chain must pass to reach B.
     """
 
-    def __init__(self, chain: Chain, landscape: Landscape, a: float | None, b: float | None) -> None:
+    def __init__(self, scales: Scales, landscape: Landscape, a: float | None, b: float | None) -> None:
+        self._scales, chain = scales, scales.chain
         self._landscape, left = landscape, chain.bead_potential.wells.left
         self.a = left if a is None else a
         self.b = default_state_b(chain, landscape.middle) if b is None else b
@@ -52,11 +56,22 @@ class States:
         x, height = landscape.x[ahead], np.clip(landscape.height[ahead], -600, 600)
         if len(x) < 2:
             return 0.0
-        # The chance of having come from A, in the diffusive limit.
-        resistance_to_b = np.cumsum(np.exp(height[::-1] - height.max()))[::-1]
-        weights = np.exp(-height) * resistance_to_b / resistance_to_b[0]
-        past = float(weights[x > self.dividing_plane].sum() * (x[1] - x[0]))
-        return past / max(landscape.population(self.dividing_plane), 1e-300)
+        # The chance of having come from A is the share of the resistance ∫exp(F/T)dX₀ that is still ahead.
+        step, past = x[1] - x[0], x > self.dividing_plane
+        ease = np.exp(height - height.max())
+        resistance_to_b = np.cumsum(ease[::-1])[::-1]
+        from_a = resistance_to_b / resistance_to_b[0]
+        if past.any():
+            # With inertia no point is passed faster than TST allows, which adds this length to its resistance. That
+            # counts where B lies up the far wall of its well.
+            scales = self._scales
+            length = (
+                math.sqrt(2 * math.pi * scales.temperature * scales.mass / scales.chain.beads)
+                / scales.friction
+            )
+            from_a += length * (ease[-1] - ease[past].min()) / (resistance_to_b[0] * step + length)
+        time_past = float((np.exp(-height) * np.minimum(from_a, 1))[past].sum() * step)
+        return time_past / max(landscape.population(self.dividing_plane), 1e-300)
 
 
 def default_state_b(chain: Chain, free_energy_top: float) -> float:

@@ -75,7 +75,7 @@ class ChainSystem(System):
 
     @cached_property
     def states(self) -> States:
-        states = States(self.chain, self.landscape, self.edge_a, self.edge_b)
+        states = States(self.scales, self.landscape, self.edge_a, self.edge_b)
         check_geometry(self.chain, states.a, states.b, self.offsets)
         return states
 
