@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: serve test lint bench validate
+.PHONY: serve test test-quick lint bench validate
 
 serve: .venv/installed
 	$(BIN)/flatbarrier serve $(FLAGS)
@@ -10,10 +10,14 @@ serve: .venv/installed
 test: .venv/installed-test
 	$(BIN)/pytest -n 2 --dist worksteal $(FLAGS)
 
+test-quick: .venv/installed-test
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not browser" $(FLAGS)
+
 lint: .venv/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.kernel

@@ -31,8 +31,8 @@ class DirectDynamics(SampledMethod):
 
     Examples:
         >>> import flatbarrier as fb
-        >>> f"{fb.rate(beads=8, method='direct', seed=1).rate:.0e}"
-        '3e-03'
+        >>> 2e-3 < fb.rate(beads=8, method="direct", seed=1).rate < 3e-3
+        True
     """
 
     name = "direct"

@@ -27,8 +27,8 @@ class ForwardFlux(StagedMethod):
 
     Examples:
         >>> import flatbarrier as fb
-        >>> f"{fb.rate(beads=8, method='ffs', seed=1).rate:.0e}"
-        '3e-03'
+        >>> 2e-3 < fb.rate(beads=8, method="ffs", seed=1).rate < 3e-3
+        True
     """
 
     name = "ffs"

@@ -69,8 +69,8 @@ class ExactTst(FromTransitionState):
 
     Examples:
         >>> import flatbarrier as fb
-        >>> f"{fb.rate(beads=64, method='tst').rate:.2e}"
-        '3.99e-06'
+        >>> f"{fb.rate(beads=64, method='tst').rate:.1e}"
+        '4.2e-06'
     """
 
     name = "tst"

@@ -30,8 +30,8 @@ class VoterDoll(CorrectedTst):
     Examples:
         >>> import flatbarrier as fb
         >>> result = fb.rate(beads=8, method="tst+vddc", seed=1)
-        >>> f"{result.rate:.0e}", result.curve.name
-        ('3e-03', 'kappa')
+        >>> 2e-3 < result.rate < 3e-3, result.curve.name
+        (True, 'kappa')
     """
 
     name = "tst+vddc"

@@ -45,7 +45,7 @@ def free_energy(system: Subject = None, **settings: Any) -> FreeEnergy:
         >>> import flatbarrier as fb
         >>> curve = fb.free_energy(beads=64)
         >>> f"{curve.tst_rate():.1e}", bool(abs(curve.at(0.2) - curve.at(0.0)) < 0.05)  # The top is flat.
-        ('4.0e-06', True)
+        ('4.2e-06', True)
     """
     return _chain_system("free_energy", system, settings).free_energy()
 

@@ -28,6 +28,13 @@ class EndBeadMap:
     """(S, P) free energies."""
 
 
+def _centres(values: ArrayLike) -> np.ndarray:
+    try:
+        return np.asarray(values, float)
+    except (TypeError, ValueError):
+        raise InputError(f"Expected a value of X₀, as a number; got {values!r:.40}.") from None
+
+
 class FreeEnergy:
     """F(X₀) above its left minimum, in the potential's energy unit, with the states that it implies.
 
@@ -45,11 +52,11 @@ class FreeEnergy:
 
     def at(self, centre: ArrayLike) -> np.ndarray:
         """F at any X₀ within the range of ``centres``, in the shape of ``centre``; NaN outside."""
-        return self._scales.temperature * self._landscape.spline(centre, extrapolate=False)
+        return self._scales.temperature * self._landscape.spline(_centres(centre), extrapolate=False)
 
     def tst_rate(self, plane: float | None = None) -> float:
         """Exact TST: p(λ₀) / P(X₀ < λ₀) · √(T / 2πmN), at ``plane`` or else the dividing plane."""
-        plane = self.dividing_plane if plane is None else plane
+        plane = self.dividing_plane if plane is None else _centres(plane).item()
         if not self.centres[0] < plane <= self.centres[-1]:
             raise InputError(
                 f"The chain all but never visits X₀ = {plane:g}: choose a plane from "

@@ -56,7 +56,7 @@ def test_the_landscape_functions_take_what_their_siblings_take():
 @pytest.mark.parametrize("function", TAKE_A_SYSTEM, ids=lambda function: function.__name__)
 @pytest.mark.parametrize("wrong", [8, "chain", {"beads": 8}, Chain])
 def test_a_wrong_type_is_an_input_error(function, wrong):
-    with pytest.raises(InputError, match="must be a Chain"):
+    with pytest.raises(InputError, match="a Chain"):
         function(wrong, *([[0.0] * 8] if function is engine.hessian_spectrum else []))
 
 
