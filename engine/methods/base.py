@@ -82,9 +82,18 @@ class Method:
     """Whether its κ is the paper's, which is not the transmission coefficient."""
     curve: ClassVar[str | None] = None
     """The name of its results' `Curve`."""
+    has_stretches: ClassVar[bool] = False
+    """Whether its results split 1/rate into the resistances of stretches."""
+    picks_integrator: ClassVar[bool] = False
+    """Whether it takes the cheapest integrator, unless one is given. The others take the default."""
 
     def __init__(self, system: System, sampling: Sampling) -> None:
         self.system, self.sampling = system, sampling
+
+    @classmethod
+    def build(cls, system: System, sampling: Sampling) -> Method:
+        """The method that does the work. It is another one, if this one only chooses."""
+        return cls(system, sampling)
 
     @property
     def planes(self) -> Sequence[Plane]:
@@ -92,7 +101,7 @@ class Method:
 
     def known_fields(self) -> dict[str, Any]:
         """The result's fields that are known before any sampling."""
-        return self.system.known_fields() | self.system.plane_fields(self.planes)
+        return self.system.known_fields() | self.system.plane_fields(self.planes) | {"method_used": self.name}
 
     def caveats(self) -> list[str]:
         """Warnings that are known before any sampling."""
@@ -112,7 +121,7 @@ class SampledMethod(Method, ABC):
         return self.system.dynamics()
 
     def known_fields(self) -> dict[str, Any]:
-        return super().known_fields() | {"dt": self.dynamics.dt}
+        return super().known_fields() | {"dt": self.dynamics.dt, "integrator_used": self.dynamics.integrator}
 
     def caveats(self) -> list[str]:
         return super().caveats() + self.dynamics.caveats()

@@ -118,7 +118,12 @@ class HarmonicTst(ExactTst):
         if not self._stands_alone:
             return super().known_fields()
         rate = self.harmonic_rate
-        return self.system.known_fields() | {"htst_rate": rate, "rate": rate, "rate_error": 0.0}
+        return self.system.known_fields() | {
+            "htst_rate": rate,
+            "rate": rate,
+            "rate_error": 0.0,
+            "method_used": self.name,
+        }
 
     def caveats(self) -> list[str]:
         return list(self.system.caveats()) if self._stands_alone else super().caveats()

@@ -57,6 +57,23 @@ FIELDS = [
     Field("angle", "angle of the dividing line's normal, in degrees", since=2),
     Field("offset", "offset of the dividing line along its normal", since=2),
     Field("plane_angles", "angle of each plane's normal, in degrees", dimension="plane", since=2),
+    Field("method_used", "method that ran", "text", since=2, formerly=lambda settings: settings["method"]),
+    Field(
+        "integrator_used",
+        "integrator that ran",
+        "text",
+        since=2,
+        formerly=lambda settings: settings["integrator"],
+    ),
+    Field("rough_rate", "guess from theory, where there is no rate", since=2),
+    Field(
+        "dropped_evaluations", "force evaluations that a stop or the time limit cut short", "count", since=2
+    ),
+    Field("stretch_edges", "where the stretches begin and end", dimension="edge", since=2),
+    Field("stretch_resistances", "each stretch's part of 1/rate", dimension="stretch", since=2),
+    Field("stretch_errors", "standard error of that part", dimension="stretch", since=2),
+    Field("depth_rates", "rate from partial paths of each depth", dimension="depth", since=2),
+    Field("depth_errors", "standard error of that rate", dimension="depth", since=2),
 ]
 
 

@@ -33,11 +33,16 @@ class Record:
     status: Status = "running"
     message: str = ""
     warnings: tuple[str, ...] = ()
+    method_used: str | None = None
+    """The method that ran. It is ``method``, unless that is ``auto``."""
+    integrator_used: str | None = None
 
     rate: float | None = None
     rate_error: float | None = None
     upper_bound: float | None = None
     """95% upper limit on the rate, where nothing has reached B."""
+    rough_rate: float | None = None
+    """A guess from theory while there is no ``rate``. It can be off by a factor of several."""
     kappa: float | None = None
     kappa_error: float | None = None
     tst_rate: float | None = None
@@ -75,9 +80,19 @@ class Record:
     backward_error: float | None = None
     effective_ancestors: float | None = None
     """How many independent starts carry the estimate: (Σw)²/Σw²."""
+    stretch_edges: tuple[float, ...] = ()
+    """Partial paths: where the stretches begin and end, from A's side to B's."""
+    stretch_resistances: tuple[float, ...] = ()
+    """One per stretch. They are times, and add up to 1/rate."""
+    stretch_errors: tuple[float, ...] = ()
+    depth_rates: tuple[float, ...] = ()
+    """The rate from trials that cross 1, 2, ... stretches. The last is ``rate``."""
+    depth_errors: tuple[float, ...] = ()
 
     force_evaluations: int = 0
     """Per bead: one step of a 64-bead chain is 64. Includes sampling, equilibration, pilots and both legs."""
+    dropped_evaluations: int = 0
+    """The part of ``force_evaluations`` that a stop or the time limit cut short, and that the estimate lacks."""
     seconds: float = 0.0
     history: History = field(default_factory=History)
     curve: Curve | None = None

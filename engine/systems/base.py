@@ -68,6 +68,8 @@ class Dynamics(ABC):
 
     dt: float
     coordinates: int
+    integrator: str | None = None
+    """Its name, for the results."""
     speed: float = 1e9
     """About how many force evaluations one core does in a second. It sets the size of a batch."""
     lanes: int = 16

@@ -39,7 +39,7 @@ class ChainDynamics(LaneDynamics):
         self, scales: Scales, integrator: str, dt: float, well: float, safe_step: float = math.inf
     ) -> None:
         self.dt, self.coordinates, self.safe_step = dt, scales.chain.beads, safe_step
-        self.time_unit, self._well = scales.time_unit, well
+        self.time_unit, self.integrator, self._well = scales.time_unit, integrator, well
         self._integrator = step = make_integrator(integrator, scales, dt)
         self.flux_factor = math.sqrt(step.mobility)
         self._kicks = Kicks(scales, step.kick)

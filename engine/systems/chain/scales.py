@@ -76,7 +76,7 @@ class Scales:
         """Whether a chain can swing through A and on to B without settling."""
         return self.friction / self.mass < 0.5 * self.well_frequency
 
-    def check(self, dt: float | None) -> None:
+    def check(self, dt: float | None, integrator: str = "baoab") -> None:
         unit = f" {self.time_unit}".rstrip()
         if dt is not None and dt >= self.stable_step:
             raise InputError(
