@@ -48,7 +48,7 @@ def along(landscape: Landscape, escape: Escape, x: np.ndarray) -> dict[str, np.n
     """The committor, which is 1 beyond a target, and the control, at the file's positions ``x``."""
     committor, control = np.full(len(x), np.inf), np.zeros(len(x))
     start = escape.legs[0].x[0]
-    for index, leg in enumerate(escape.legs):
+    for index, leg in enumerate(escape.legs[: 1 if escape.is_permeation else None]):
         way = np.sign(leg.x[-1] - start)
         distance, reach = way * (x - start), np.abs(leg.x - start)
         distance = distance % landscape.period if landscape.period else distance

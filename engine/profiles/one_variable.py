@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import threading
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -20,14 +22,19 @@ from engine.profiles.options import ProfileOptions
 from engine.profiles.problem import LOG_PER_SECOND, Problem, features, from_log, heights
 from engine.profiles.result import Interval, ProfileResult, UnitUsed
 from engine.profiles.route import Route, Slab, choose_route
-from engine.profiles.sampling import Method, choose_method, sample
+from engine.profiles.sampling import Method, choose_method, sample, system_for, with_harmonic_rate
 from engine.profiles.shape import find_shape
 from engine.profiles.sources import Profile
 
 MAX_WELLS = 2000
 
 
-def solve(profile: Profile, options: ProfileOptions, watch: Any = None, stop: Any = None) -> ProfileResult:
+def solve(
+    profile: Profile,
+    options: ProfileOptions,
+    watch: Callable[[ProfileResult], None] | None = None,
+    stop: threading.Event | None = None,
+) -> ProfileResult:
     """The result, or as much of it as can be had while ``missing`` is not empty."""
     findings = Findings()
     method = choose_method(options, findings)
@@ -82,9 +89,6 @@ def solve(profile: Profile, options: ProfileOptions, watch: Any = None, stop: An
         found |= _rates(problem, main, route, slab, inertia, findings)
         spread = _assess(problem, main, route, slab, diffusions, findings, 2 if options.mirror else 1)
         _warn_of_method(problem, method, found, findings)
-        if method.is_sampled:
-            assert inertia
-            found, spread = sample(problem, method, route, slab, inertia, options, found, spread, findings)
         if spread and (value := found.get("rate") or found.get("permeability")):
             low, high = (
                 value * math.exp(np.clip(shift, -600, 600)) for shift in (-spread.below, spread.above)
@@ -94,7 +98,7 @@ def solve(profile: Profile, options: ProfileOptions, watch: Any = None, stop: An
         found |= {"status": "incomplete", "message": " ".join(entry.reason for entry in findings.missing)}
 
     fixed = {"rate": "1/s", "mean_time": "s", "permeability": "cm/s"}
-    return ProfileResult(
+    result = ProfileResult(
         name=fit.data.name,
         format=fit.data.format,
         variable=fit.data.variable.name,
@@ -118,6 +122,19 @@ def solve(profile: Profile, options: ProfileOptions, watch: Any = None, stop: An
         profile=profile,
         **found,
     )
+    if not (inertia and result.has_answer and (method.is_sampled or method.is_harmonic)):
+        return result
+    if route is None:
+        assert slab
+        route = Route(slab.start, *((slab.end, None) if slab.end < slab.start else (None, slab.end)))
+    system = system_for(problem, route, inertia, options)
+    if not method.is_sampled:
+        return with_harmonic_rate(result, system)
+    overdamped = result
+    for result in sample(overdamped, system, options, stop):
+        if watch and result.status == "running":
+            watch(result)
+    return result
 
 
 def _rates(

@@ -159,12 +159,16 @@ class ProfileResult:
     rate_error: float | None = None
     """One standard error of a sampled method's rate, from the sampling alone."""
     reverse_rate_error: float | None = None
+    permeability_error: float | None = None
     upper_bound: float | None = None
     kappa: float | None = None
     kappa_error: float | None = None
     dt: float | None = None
     seed: int | None = None
     force_evaluations: int | None = None
+    seconds: float | None = None
+    progress: float | None = None
+    """While a method samples, how far it is from 0 to 1."""
     units: Mapping[str, UnitUsed] = field(default_factory=dict)
     missing: tuple[Missing, ...] = ()
     warnings: tuple[str, ...] = ()

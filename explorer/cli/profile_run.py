@@ -60,7 +60,7 @@ def _show(progress: Progress, snapshot: ProfileResult) -> None:
     if "compil" in snapshot.message.lower():
         progress.say(snapshot.message)
     else:
-        progress.show(snapshot.extra.get("progress", 0), snapshot.headline)
+        progress.show(snapshot.progress or 0, snapshot.headline)
 
 
 def _picture_path(options: Namespace, inputs: list[Any]) -> Path:

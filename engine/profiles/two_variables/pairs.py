@@ -97,7 +97,10 @@ def diffusions(value: Any, lengths: Units, findings: Findings) -> tuple[float, f
     names = [units.diffusion_unit(length) if length else "(its unit)²/ps" for length in lengths]
     unit = " and ".join(dict.fromkeys(names))
     if value is None:
-        reason = f"The diffusion coefficient is missing. Add --diffusion, in {unit} or with a unit: one value, or DX,DY."
+        reason = (
+            f"The diffusion coefficient is missing. Add --diffusion, in {unit} or with a unit: one value, or "
+            "DX,DY."
+        )
         findings.missing.append(Missing("diffusion", reason, unit))
         return None
     parts = as_pair(value, "diffusion")
