@@ -69,7 +69,7 @@ def connect(scheduler: Any, stop: threading.Event) -> Iterator[Any]:
 
 
 def check_sendable(settings: Settings) -> None:
-    if getattr(settings, "system", None) is not None:
+    if settings.system is not None:
         raise InputError(
             "A run of your own System cannot be sent to a Dask scheduler, whose workers lack its code. "
             "Leave out `scheduler`: the run uses this machine's threads."

@@ -7,13 +7,15 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from engine.core.stopping import as_event
+
 
 @contextmanager
 def stop_on_interrupt(
     stop: threading.Event | None = None, *, terminate: bool = False
 ) -> Iterator[threading.Event]:
     """An event that the first Ctrl-C sets; a second acts as usual. ``terminate`` treats SIGTERM alike."""
-    event = threading.Event() if stop is None else stop
+    event = as_event(stop)
     usual = {signal.SIGINT: signal.default_int_handler} | (
         {signal.SIGTERM: signal.SIG_DFL} if terminate else {}
     )

@@ -18,13 +18,13 @@ from engine.storage import saving
 from engine.storage.files import PathLike, as_path, writable_path
 from engine.study.parameters import PARAMETERS
 from engine.study.settings import EFFORT, Settings, as_settings
-from engine.systems.chain.model import Chain
+from engine.systems import Chain, System
 
 CHECKPOINT_SECONDS = 5.0
 
 
 def rate(
-    system: Chain | Settings | None = None,
+    system: Chain | Settings | System | None = None,
     *,
     out: PathLike | None = None,
     overwrite: bool = False,
@@ -38,7 +38,7 @@ def rate(
     method finds k = κ·k_TST: the exact rate of transition state theory times the recrossing factor.
 
     Args:
-        system: A `Chain`, whole `Settings`, or nothing for the default chain.
+        system: A `Chain`, whole `Settings`, a `System` of your own, or nothing for the default chain.
         out: A file that receives checkpoints and the result. If it holds this study already, the run goes on
             from there. Any other content is refused.
         overwrite: Start afresh, and replace ``out`` once the run has ended with an estimate or a bound.

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.core.errors import InputError
+from engine.core.stopping import as_event
 from engine.running import cluster
 from engine.running.interrupts import stop_on_interrupt
 from engine.running.points import Event, run_here, run_on_cluster
@@ -21,7 +22,7 @@ from engine.storage.files import PathLike, writable_path
 from engine.storage.sweep_format import SweepTable, result_row
 from engine.study.grid import Grid
 from engine.study.settings import Settings
-from engine.systems.chain.model import Chain
+from engine.systems import Chain
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -126,11 +127,6 @@ def stream_sweep(
         >>> sorted({(state.done, state.total) for state in states})
         [(0, 2), (1, 2), (2, 2)]
     """
-    if getattr(system, "system", None) is not None or not isinstance(system, Chain | Settings | None):
-        raise InputError(
-            "A sweep takes a Chain or Settings as its first argument. Your own System cannot be saved or sent to "
-            "workers: call rate for each of its values in a loop."
-        )
     grid = Grid.build(system, settings)
     _check_some_point(grid)
     path, csv_path = (None if name is None else writable_path(name) for name in (out, csv))
@@ -140,7 +136,7 @@ def stream_sweep(
     table = blank_table(grid) if file is None else file.table
     if csv_path and not overwrite:
         tables.check_replaceable(csv_path, table)
-    return _run(table, file, csv_path, overwrite, scheduler, stop or threading.Event())
+    return _run(table, file, csv_path, overwrite, scheduler, as_event(stop))
 
 
 def _check_some_point(grid: Grid) -> None:

@@ -36,7 +36,10 @@ def to_bytes(study: Record | xr.Dataset) -> bytes:
     check_libraries()
     from engine.storage import netcdf, run_format
 
-    return netcdf.encode(run_format.to_dataset(study) if isinstance(study, Record) else study)
+    if isinstance(study, Record):
+        check_savable(study.settings)
+        study = run_format.to_dataset(study)
+    return netcdf.encode(study)
 
 
 def read(source: PathLike | bytes) -> Any:
@@ -99,7 +102,7 @@ def _is_worth_more(result: Record, path: Path) -> bool:
 
 
 def check_savable(settings: Settings) -> None:
-    if getattr(settings, "system", None) is not None:
+    if settings.system is not None:
         raise InputError(
             "A run of your own System cannot be saved, because a file holds no code. Leave out `out`, and keep "
             "the numbers with result.to_dict() or result.to_frame()."

@@ -14,6 +14,7 @@ from engine.running import loop, points, single
 from engine.storage import files, saving
 from engine.storage.autosave import Autosave
 from tests.engine.support import assert_same_run, assert_same_sweep
+from tests.engine.systems.test_own_system import Valley
 
 RUN = {"beads": 2, "temperature": 0.7, "seed": 5, "threads": 1}
 SWEEP = {"beads": [2, 3], "rel_error": 0.2, "seed": 5, "threads": 1}
@@ -203,3 +204,28 @@ def test_of_two_studies_saved_at_once_one_is_refused(before, tmp_path, monkeypat
         errors = [task.exception() for task in [pool.submit(run.save, "new.nc") for run in (first, second)]]
     assert {type(error) for error in errors} == {type(None), engine.InputError}
     assert set(contents(tmp_path)) == {*before, "new.nc"}
+
+
+def test_a_system_of_ones_own_is_refused_before_any_work(before, tmp_path, monkeypatch):
+    result = engine.Result(engine.Settings(system=Valley(), method="direct", seed=1))
+    monkeypatch.setattr(single, "stream", None)
+    for call, message in [
+        (lambda: engine.rate(Valley(), method="direct", out="run.nc", overwrite=True), "cannot be saved"),
+        (lambda: engine.rate(Valley(), method="direct", scheduler="unused"), "cannot be sent"),
+        (lambda: engine.resume(result, out="new.nc"), "cannot be saved"),
+        (lambda: result.save("run.nc", overwrite=True), "cannot be saved"),
+        (lambda: saving.to_bytes(result), "cannot be saved"),
+        (lambda: engine.sweep(Valley(), seed=[1, 2], out="new.nc"), "system of your own"),
+    ]:
+        with pytest.raises(engine.InputError, match=message):
+            call()
+    assert contents(tmp_path) == before
+
+
+def test_a_run_that_cannot_go_on_as_recorded(before, tmp_path):
+    run = engine.load("run.nc")
+    dataclasses.replace(run, state_b=run.state_b + 0.1, version="0.0.9").save("other.nc")
+    before = contents(tmp_path)
+    with pytest.raises(engine.InputError, match="cannot go on"):
+        engine.resume("other.nc", rel_error=0.01)
+    assert contents(tmp_path) == before

@@ -1,4 +1,4 @@
-"""Wrote the files in this folder, run with release 0.2.0: studies left unfinished, and a CSV table.
+"""Wrote the files in this folder, run with release 0.1.0: studies left unfinished, and a CSV table.
 
 They are never written again.
 """
