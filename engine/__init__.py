@@ -5,6 +5,7 @@ from engine.core.geometry import Disc, Plane, Region
 from engine.core.version import __version__
 from engine.methods import METHODS
 from engine.potentials import POTENTIALS, as_potential, read_potential
+from engine.potentials.surfaces import SURFACES, as_surface
 from engine.profiles import MissingInput, Profile, ProfileResult, profile, read_profile
 from engine.running.forecasting import forecast
 from engine.running.loop import stream
@@ -21,6 +22,7 @@ __all__ = [
     "METHODS",
     "PARAMETERS",
     "POTENTIALS",
+    "SURFACES",
     "Chain",
     "Disc",
     "Dynamics",
@@ -38,6 +40,7 @@ __all__ = [
     "Timescales",
     "__version__",
     "as_potential",
+    "as_surface",
     "forecast",
     "free_energy",
     "harmonic_tst",

@@ -40,3 +40,8 @@ def muller_brown(x, y):
 
 
 FUNCTIONS = {"skew": skew, "bend": bend, "muller_brown": muller_brown}
+
+THREE_HOLES = (
+    "3exp(-x^2-(y-1/3)^2) - 3exp(-x^2-(y-5/3)^2) - 5exp(-(x-1)^2-y^2) - 5exp(-(x+1)^2-y^2)"
+    " + 0.2x^4 + 0.2(y-1/3)^4"
+)

@@ -22,7 +22,7 @@ class Parameter:
     """One setting. A default of ``None`` means that it is chosen automatically, or is off."""
 
     name: str
-    kind: Literal["integer", "number", "choice", "numbers", "potential"]
+    kind: Literal["integer", "number", "choice", "numbers", "point", "potential", "surface"]
     default: Any
     help: str
     low: float = -1e12
@@ -35,14 +35,20 @@ class Parameter:
         if self.kind == "choice":
             return "one of " + ", ".join(self.choices)
         if self.kind == "numbers":
-            return f"1 to {MAX_PLANES} finite numbers in increasing order, such as 0,0.2,0.4"
+            return f"1 to {MAX_PLANES} finite numbers, such as 0,0.2,0.4"
+        if self.kind == "point":
+            return "two numbers x,y, such as -1,0.5"
         if self.kind == "integer":
             return f"a whole number from {self.low:.0f} to {self.high:.0f}"
         return f"a number from {self.low:g} to {self.high:g}"
 
     def check(self, value: Any) -> Any:
         """Return ``value``, or the text of one, in its plain Python type; raise InputError if not allowed."""
-        if self.kind == "potential" or isinstance(value, Default) or (value is None and self.default is None):
+        if (
+            self.kind in ("potential", "surface")
+            or isinstance(value, Default)
+            or (value is None and self.default is None)
+        ):
             return value
         try:
             return self._convert(value)
@@ -56,12 +62,13 @@ class Parameter:
             if isinstance(value, str) and value not in self.choices:
                 value = _SPELLINGS.get(self.name, str.lower)(value.strip())
             return self.choices[self.choices.index(value)]
-        if self.kind == "numbers":
+        if self.kind in ("numbers", "point"):
             items = value
             if isinstance(value, str):
+                value = value.strip().strip("()[]")
                 items = value.split(";") if ";" in value else value.replace(",", " ").split()
             numbers = tuple(self._number(item) for item in ([items] if isinstance(items, Real) else items))
-            if not 1 <= len(numbers) <= MAX_PLANES or list(numbers) != sorted(set(numbers)):
+            if len(numbers) not in ((2,) if self.kind == "point" else range(1, MAX_PLANES + 1)):
                 raise ValueError
             return numbers
         number = self._number(value)
@@ -135,7 +142,8 @@ _ALL = (
         "planes",
         "numbers",
         None,
-        "Positions in X₀ of the planes, from λ₀ up; the last stage ends at B. Default: automatic.",
+        "Positions in X₀ of the planes, or their offsets on a surface, from λ₀ up; the last stage ends at B. "
+        "Default: automatic.",
     ),
     Parameter(
         "stages",
@@ -195,6 +203,36 @@ _ALL = (
         "Diffusion coefficient of a bead, in place of friction; length²/ps with real units.",
         1e-15,
         1e9,
+    ),
+    Parameter(
+        "surface",
+        "surface",
+        None,
+        "A built-in's name or a formula in x and y: one particle on it, in place of the chain.",
+    ),
+    Parameter("start", "point", None, "On a surface: roughly where A's minimum is. Default: found."),
+    Parameter("target", "point", None, "On a surface: roughly where B's minimum is. Default: found."),
+    Parameter(
+        "radius",
+        "number",
+        None,
+        "On a surface: radius of the discs A and B. Default: a well's thermal width.",
+        1e-9,
+    ),
+    Parameter(
+        "angle",
+        "number",
+        None,
+        "On a surface: direction of λ₀'s normal, from A to B, in degrees from the x axis. Default: least flux.",
+        -360,
+        360,
+    ),
+    Parameter("offset", "number", None, "On a surface: where λ₀ lies along its normal. Default: least flux."),
+    Parameter(
+        "plane_angles",
+        "numbers",
+        None,
+        "On a surface: an angle for each plane after λ₀. Default: that of λ₀.",
     ),
 )
 

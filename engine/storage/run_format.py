@@ -12,9 +12,12 @@ import xarray as xr
 
 from engine.core.curves import Curve, History
 from engine.core.errors import NoEstimate
+from engine.potentials.surfaces import SurfacePath
 from engine.storage.outcome import FIELDS, Field, plain_text
+from engine.study.landscape import free_energy, minimum_energy_path
 from engine.study.record import Record, Status
 from engine.study.settings import Settings
+from engine.systems import SurfaceLandscape
 from engine.systems.chain.model import Chain
 
 _CURVE_ARRAYS = ("time", "value", "error")
@@ -40,9 +43,10 @@ def to_dataset(result: Record) -> xr.Dataset:
     for index, (key, array) in enumerate(result.checkpoint.items()):
         dimensions = [f"checkpoint_{index}_axis_{axis}" for axis in range(np.ndim(array))]
         variables[f"checkpoint_{index}"] = (dimensions, array, {"key": key})
-    variables |= _potential(result.settings.chain)
+    on_surface = result.settings.surface is not None
+    variables |= _surface(result.settings) if on_surface else _potential(result.settings.chain)
     if result.status != "running":  # A checkpoint does not wait for the path.
-        variables |= _path(result.settings.chain)
+        variables |= _path(result.settings)
     attributes = {
         "content": "run",
         "settings": json.dumps(result.settings.to_dict()),
@@ -74,7 +78,7 @@ def from_dataset(dataset: xr.Dataset) -> Record:
         version=plain_text(dataset.attrs["version"]),
         history=History(**history),
         curve=_read_curve(dataset),
-        ensembles=_read_ensembles(dataset, settings.chain.beads),
+        ensembles=_read_ensembles(dataset, settings.chain.beads if settings.surface is None else 2),
         checkpoint=_read_checkpoint(dataset),
         **outcome,
     )
@@ -128,16 +132,34 @@ def _potential(chain: Chain) -> dict[str, Any]:
     }
 
 
-def _path(chain: Chain) -> dict[str, Any]:
-    from engine.study.landscape import minimum_energy_path
+def _surface(settings: Settings) -> dict[str, Any]:
+    landscape = free_energy(settings)
+    assert isinstance(landscape, SurfaceLandscape)
+    x, y = (slice(None, None, len(axis) // 80) for axis in (landscape.x, landscape.y))
+    energies = landscape.energies[x, y].astype(np.float32)
+    return {
+        "surface_x": ("surface_x", landscape.x[x]),
+        "surface_y": ("surface_y", landscape.y[y]),
+        "surface_energy": (("surface_x", "surface_y"), energies, {"long_name": "V above the start"}),
+    }
 
+
+def _path(settings: Settings) -> dict[str, Any]:
     try:
-        path = minimum_energy_path(chain)
+        path = minimum_energy_path(settings.chain if settings.surface is None else settings)
     except NoEstimate:
         return {}
+    if isinstance(path, SurfacePath):
+        along = {
+            "path_distance": ("image", path.distances, {"long_name": "length along the minimum energy path"})
+        }
+    else:
+        along = {
+            "path_centre": ("image", path.centres, {"long_name": "centre of mass on the minimum energy path"})
+        }
     return {
         "path_configuration": (("image", "bead"), path.configurations),
-        "path_centre": ("image", path.centres, {"long_name": "centre of mass on the minimum energy path"}),
+        **along,
         "path_energy": ("image", path.energies, {"long_name": "energy above the left minimum"}),
     }
 

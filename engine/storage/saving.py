@@ -168,7 +168,9 @@ def kind_of(study: Any) -> str:
 def describe_difference(saved: Mapping[str, Any], wanted: Mapping[str, Any]) -> str:
     """In words, where ``saved`` departs from ``wanted``; empty if nowhere."""
     return "; ".join(
-        "another potential" if name == "potential" else f"{name} is {saved[name]!s:.60}, not {value!s:.60}"
+        f"another {name}"
+        if name in ("potential", "surface")
+        else f"{name} is {saved[name]!s:.60}, not {value!s:.60}"
         for name, value in wanted.items()
         if saved[name] != value
     )

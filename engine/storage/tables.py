@@ -45,17 +45,17 @@ def sweep_csv(dataset: xr.Dataset) -> str:
 def tidy_rows(table: SweepTable) -> list[dict[str, Any]]:
     """Swept settings, outcome, other settings: the names of ``Record.to_dict``, automatic choices as made."""
     grid = table.grid
-    potentials = (
-        dict(zip(grid.axes["potential"], grid.labels("potential"), strict=True))
-        if "potential" in grid.axes
-        else {}
-    )
+    # These are no plain numbers or words. Where they are swept, their labels tell equal names apart.
+    labels = {
+        name: dict(zip(grid.axes[name], grid.labels(name), strict=True)) if name in grid.axes else {}
+        for name, parameter in PARAMETERS.items()
+        if parameter.kind not in ("integer", "number", "choice")
+    }
     tidy = []
     for point, row in zip(grid.points, table.rows, strict=True):
-        potential, planes = point["potential"], point["planes"]
         cells = dict.fromkeys((*grid.axes, *PENDING, "rate_unit", *PARAMETERS)) | point
-        cells["potential"] = potential and potentials.get(potential, label("potential", potential))
-        cells["planes"] = planes and label("planes", planes)
+        for name, known in labels.items():
+            cells[name] = point[name] and known.get(point[name], label(name, point[name]))
         cells["rate_unit"] = "1/s" if point["energy_unit"] else None
         tidy.append(cells | {name: value for name, value in row.items() if value not in (None, "")})
     return tidy

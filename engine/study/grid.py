@@ -17,8 +17,11 @@ import numpy as np
 
 from engine.core.errors import InputError
 from engine.potentials import Potential, as_potential
+from engine.potentials.surfaces import Surface, as_surface
 from engine.study.parameters import PARAMETERS
+from engine.study.quantities import in_working_units
 from engine.study.settings import EFFORT, SUPERSEDED_BY, Settings, as_settings, is_complete
+from engine.study.surface_settings import CHAIN_ONLY, refuse_misplaced
 from engine.systems import Chain, System
 
 MAX_POINTS = 10_000
@@ -39,12 +42,21 @@ class Grid:
     def build(cls, system: Chain | Settings | None, options: Mapping[str, Any]) -> Grid:
         """Each value is checked alone. Whether the values of a point fit together shows when it is run."""
         Settings.from_dict({name: None for name in options if name not in PARAMETERS})
-        given = _values_of(system) | dict(options)
+        given = in_working_units(_values_of(system) | dict(options), is_sweep=True)
         given |= {name: PARAMETERS[name].default for name in SUPERSEDED_BY if given.get(name) is None}
-        fixed, axes = {}, {}
+        surfaces = _as_axis("surface", given.get("surface")) or [given.get("surface")]
+        on_surface = all(surface is not None for surface in surfaces)
+        if not is_complete(options) and (on_surface or all(surface is None for surface in surfaces)):
+            refuse_misplaced((name for name in options if options[name] is not None), on_surface)
+        if any(map(callable, surfaces)):
+            given["surface"] = _sampled(given)
+        fixed: dict[str, Any] = {}
+        axes = {}
         for name in PARAMETERS:
             value = given.get(name, PARAMETERS[name].default)
-            if (values := _as_axis(name, value)) is None:
+            if on_surface and name in CHAIN_ONLY:
+                fixed[name] = None
+            elif (values := _as_axis(name, value)) is None:
                 fixed[name] = _checked(name, value)
             else:
                 axes[name] = tuple(dict.fromkeys(_checked(name, item) for item in values))
@@ -91,12 +103,12 @@ class Grid:
 
 def plain(value: Any) -> Any:
     """A setting's value as JSON data."""
-    return value.describe() if isinstance(value, Potential) else value
+    return value.describe() if isinstance(value, Potential | Surface) else value
 
 
 def label(name: str, value: Any) -> str:
     """A value that is no number, as short text."""
-    if isinstance(value, Potential):
+    if isinstance(value, Potential | Surface):
         return value.text or value.label
     if value is None:
         return "quartic" if name == "potential" else "default"
@@ -144,7 +156,7 @@ def _as_axis(name: str, value: Any) -> list[Any] | None:
     """The values to sweep, or None if ``value`` is a single setting."""
     kind = PARAMETERS[name].kind
     if isinstance(value, str):
-        is_list = kind not in ("numbers", "potential") and ("," in value or ":" in value)
+        is_list = kind in ("integer", "number", "choice") and ("," in value or ":" in value)
         return parse_values(name, value) if is_list else None
     if isinstance(value, Mapping) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
         return None
@@ -152,7 +164,15 @@ def _as_axis(name: str, value: Any) -> list[Any] | None:
         if not isinstance(value, list | tuple) or (len(value) == 2 and _are_numbers(value[0])):
             return None  # A table, (x, V).
         return _limited(name, value, MAX_POTENTIALS)
-    return None if kind == "numbers" and _are_numbers(value) else _limited(name, value, MAX_POINTS)
+    if kind == "surface":
+        first = next(iter(value), None)
+        is_grid = (
+            not isinstance(value, list | tuple)
+            or isinstance(first, np.ndarray)
+            or (isinstance(first, list | tuple | range) and _are_numbers(first))
+        )
+        return None if is_grid else _limited(name, value, MAX_POTENTIALS)
+    return None if kind in ("numbers", "point") and _are_numbers(value) else _limited(name, value, MAX_POINTS)
 
 
 def _are_numbers(value: Any) -> bool:
@@ -163,7 +183,22 @@ def _are_numbers(value: Any) -> bool:
 def _checked(name: str, value: Any) -> Any:
     if name == "potential" and value is not None:
         return as_potential(value)
+    if name == "surface" and value is not None:
+        return as_surface(value)
     return PARAMETERS[name].check(float(value) if isinstance(value, float) else value)
+
+
+def _sampled(given: Mapping[str, Any]) -> Any:
+    """The surface or surfaces, with each Python function sampled once, widely enough for the hottest point."""
+    shared = {}
+    for name in ("start", "target", "temperature", "energy_unit"):
+        values = _as_axis(name, given.get(name)) or [given.get(name, PARAMETERS[name].default)]
+        shared[name] = max(_checked(name, value) for value in values) if name == "temperature" else values[0]
+    surfaces = [
+        Settings.from_dict(shared | {"surface": surface}).surface if callable(surface) else surface
+        for surface in _as_axis("surface", given["surface"]) or [given["surface"]]
+    ]
+    return surfaces[0] if callable(given["surface"]) else surfaces
 
 
 def _values_of(system: Chain | Settings | None) -> dict[str, Any]:
@@ -177,7 +212,7 @@ def _values_of(system: Chain | Settings | None) -> dict[str, Any]:
 def _seed(point: Point) -> int:
     """Depends on the sweep's seed and on what the point samples, and not on which other points there are."""
     study = {
-        name: _fingerprint(value) if isinstance(value, Potential) else value
+        name: _fingerprint(value) if isinstance(value, Potential | Surface) else value
         for name, value in point.items()
         if name not in EFFORT and value != PARAMETERS[name].default
     }
@@ -186,7 +221,7 @@ def _seed(point: Point) -> int:
 
 
 @lru_cache(maxsize=MAX_POTENTIALS)
-def _fingerprint(potential: Potential) -> str:
+def _fingerprint(potential: Potential | Surface) -> str:
     """The same for equal potentials, such as a table under two names."""
     content = {key: part for key, part in potential.describe().items() if key not in ("name", "notes")}
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

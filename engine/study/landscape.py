@@ -8,15 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.errors import InputError
+from engine.potentials.surfaces import SurfacePath
 from engine.study.settings import Subject, as_settings
-from engine.systems import Chain, FreeEnergy, HarmonicRate, Path, System
+from engine.systems import Chain, FreeEnergy, HarmonicRate, Path, SurfaceLandscape, System
 from engine.systems.chain.paths import hessian
 from engine.systems.chain.paths.path import find_path
 from engine.systems.chain.system import ChainSystem
+from engine.systems.surface.system import SurfaceSystem
 
 
-def _chain_system(function: str, system: Subject, settings: dict[str, Any]) -> ChainSystem:
-    built = _system(system, settings)
+def _chain_system(function: str, built: System) -> ChainSystem:
     if not isinstance(built, ChainSystem):
         raise InputError(f"{function} takes a chain, and not a system of this kind: {built.label}.")
     return built
@@ -31,7 +32,7 @@ def _system(system: Subject, settings: dict[str, Any]) -> System:
     )
 
 
-def free_energy(system: Subject = None, **settings: Any) -> FreeEnergy:
+def free_energy(system: Subject = None, **settings: Any) -> FreeEnergy | SurfaceLandscape:
     """The exact free energy along the centre of mass, F(X₀) = -T ln p(X₀).
 
     Args:
@@ -39,7 +40,8 @@ def free_energy(system: Subject = None, **settings: Any) -> FreeEnergy:
         **settings: Any of `PARAMETERS`, as for `rate`.
 
     Returns:
-        The curve in the potential's energy unit, with the states and exact TST at any plane.
+        The curve in the potential's energy unit, with the states and exact TST at any plane. On a surface it is a
+        `SurfaceLandscape`: the curve along λ₀'s normal, with the map, TST at any line, the path and the committor.
 
     Examples:
         >>> import flatbarrier as fb
@@ -47,7 +49,10 @@ def free_energy(system: Subject = None, **settings: Any) -> FreeEnergy:
         >>> f"{curve.tst_rate():.1e}", bool(abs(curve.at(0.2) - curve.at(0.0)) < 0.05)  # The top is flat.
         ('4.2e-06', True)
     """
-    return _chain_system("free_energy", system, settings).free_energy()
+    built = _system(system, settings)
+    if isinstance(built, SurfaceSystem):
+        return built.landscape
+    return _chain_system("free_energy", built).free_energy()
 
 
 def harmonic_tst(system: Subject = None, **options: Any) -> HarmonicRate:
@@ -74,7 +79,7 @@ def harmonic_tst(system: Subject = None, **options: Any) -> HarmonicRate:
     return built.harmonic()
 
 
-def minimum_energy_path(chain: Subject = None, **settings: Any) -> Path:
+def minimum_energy_path(chain: Subject = None, **settings: Any) -> Path | SurfacePath:
     """The path from well to well over the lowest saddle. Everywhere on it, the force points along it.
 
     Args:
@@ -82,13 +87,18 @@ def minimum_energy_path(chain: Subject = None, **settings: Any) -> Path:
         **settings: Any of `PARAMETERS`, as for `rate`.
 
     Returns:
-        P images: (P, N) ``configurations``, and their (P,) ``centres`` and ``energies`` above the first well.
+        P images: (P, N) ``configurations``, and their (P,) ``centres`` and ``energies`` above the first well. On a
+        surface ``distances`` along the path take the place of ``centres``, and ``saddles`` lists every saddle on it.
 
     Examples:
         >>> import flatbarrier as fb
         >>> round(fb.minimum_energy_path(beads=8).saddle.energy, 3)
         4.5
     """
+    if settings.get("surface", getattr(chain, "surface", None)) is not None:
+        built = _system(chain, settings)
+        assert isinstance(built, SurfaceSystem)
+        return built.landscape.path
     return find_path(_chain(chain, settings, "minimum_energy_path"))
 
 
@@ -115,4 +125,4 @@ def _chain(system: Subject, settings: dict[str, Any], function: str) -> Chain:
     """A bare chain has no temperature, so no barrier is too high for it."""
     if isinstance(system, Chain) and not settings:
         return system
-    return _chain_system(function, system, settings).chain
+    return _chain_system(function, _system(system, settings)).chain

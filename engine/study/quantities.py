@@ -24,6 +24,8 @@ _UNITS = {
     "state_a": "{length}",
     "state_b": "{length}",
     "planes": "{length}",
+    "radius": "{length}",
+    "offset": "{length}",
 }
 """The unit of a bare number, when the run has real units."""
 

@@ -17,12 +17,16 @@ from engine.core.stopping import Check, never_stop
 from engine.methods import DEFAULT_METHOD, REGISTRY, Method
 from engine.methods.base import Sampling
 from engine.methods.registry import check_needs
+from engine.potentials.surfaces import Surface, as_surface
 from engine.study.parameters import EFFORT, PARAMETERS, SAMPLING
 from engine.study.quantities import header_caveats, in_working_units
+from engine.study.surface_settings import CHAIN_ONLY, SURFACE_ONLY, read_lines, refuse_misplaced
 from engine.systems import Chain, System, Timescales
 from engine.systems.chain.scales import Scales
 from engine.systems.chain.states import check_geometry
 from engine.systems.chain.system import ChainSystem
+from engine.systems.surface.particle import Particle
+from engine.systems.surface.system import SurfaceSystem
 
 _CHAIN_NAMES = tuple(entry.name for entry in fields(Chain))
 
@@ -34,6 +38,7 @@ SUPERSEDED_BY = {"friction": "diffusion", "omega2": "potential", "a02": "potenti
 class Settings:
     """What escapes, its bath, a method and a budget. `PARAMETERS` has each field's meaning and limits.
 
+    ``surface`` puts one particle, with the chain's ``mass``, on V(x, y) in place of the chain.
     ``system`` is a `System` of your own, in place of the chain. It brings its own bath, states and planes.
 
     Examples:
@@ -63,6 +68,13 @@ class Settings:
     energy_unit: str | None = None
     length_unit: str | None = None
     diffusion: float | None = None
+    surface: Surface | None = None
+    start: tuple[float, float] | None = None
+    target: tuple[float, float] | None = None
+    radius: float | None = None
+    angle: float | None = None
+    offset: float | None = None
+    plane_angles: tuple[float, ...] | None = None
     system: System | None = None
 
     def __post_init__(self) -> None:
@@ -76,14 +88,29 @@ class Settings:
         if self.system is not None:
             self._check_own_system()
         else:
-            self._check_chain()
+            self._check_common()
+            (self._check_chain if self.surface is None else self._check_surface)()
         check_needs(self.method, self.system_kind)
 
-    def _check_chain(self) -> None:
+    def _check_common(self) -> None:
+        refuse_misplaced(filter(self._is_set, (*CHAIN_ONLY, *SURFACE_ONLY)), self.surface is not None)
+        if self.planes and not self.plane_angles and list(self.planes) != sorted(set(self.planes)):
+            raise InputError(
+                f"planes must be in increasing order, such as 0,0.2,0.4; got {self.planes!s:.80}."
+            )
         if self.length_unit and not self.energy_unit:
             raise InputError(f"length_unit needs an energy_unit too: {PARAMETERS['energy_unit'].allowed}.")
         if self.diffusion is not None and is_given(self.friction):
             raise InputError("friction and diffusion say the same thing (γ = kT/D): give one of them.")
+
+    def _check_surface(self) -> None:
+        surface = as_surface(
+            self.surface, start=self.start, target=self.target, temperature=self.thermal_energy
+        )
+        object.__setattr__(self, "surface", surface)
+        self._surface_system(never_stop).validate()
+
+    def _check_chain(self) -> None:
         if self.planes and self.stages and len(self.planes) > 1:
             raise InputError("Give planes or stages, not both. With stages, planes may hold λ₀ alone.")
         check_geometry(self.chain, self.state_a, self.state_b, self.planes)
@@ -97,13 +124,18 @@ class Settings:
                 raise InputError(
                     f"{type(self.system).__name__} needs the attribute {name}, a {kind.__name__}."
                 )
-        for name, value in self._flat().items():
-            is_set = is_given(value) if isinstance(value, float) else value != PARAMETERS[name].default
-            if is_set and name not in SAMPLING:
+        for name in PARAMETERS:
+            if self._is_set(name) and name not in SAMPLING:
                 raise InputError(
                     f"{name} does not apply to a system of your own, which brings its own bath, states and planes. "
                     f"Leave it out: only {', '.join(SAMPLING)} apply."
                 )
+
+    def _is_set(self, name: str) -> bool:
+        value, unset = getattr(self.chain if name in _CHAIN_NAMES else self, name), PARAMETERS[name].default
+        if unset is None:
+            return value is not None
+        return is_given(value) if isinstance(value, float) else value != unset
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Settings:
@@ -126,6 +158,11 @@ class Settings:
             for name, value in in_working_units(values).items()
             if value is not None or name not in SUPERSEDED_BY
         }
+        if values.get("surface") is not None:
+            values = {
+                name: value for name, value in values.items() if value is not None or name not in CHAIN_ONLY
+            }
+            refuse_misplaced(values, on_surface=True)
         chain = Chain(**{name: value for name, value in values.items() if name in _CHAIN_NAMES})
         rest = {name: value for name, value in values.items() if name not in _CHAIN_NAMES}
         return cls(chain, **rest, system=system)
@@ -142,10 +179,10 @@ class Settings:
         if self.system is not None:
             return {name: value if name in SAMPLING else None for name, value in values.items()}
         potential = self.chain.potential
-        return values | {
-            "potential": None if potential is None else potential.describe(),
-            "planes": None if self.planes is None else list(self.planes),
-        }
+        values = {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
+        if self.surface is not None:
+            return values | dict.fromkeys(CHAIN_ONLY) | {"surface": self.surface.describe()}
+        return values | {"potential": None if potential is None else potential.describe()}
 
     def replace(self, **changes: Any) -> Settings:
         """A checked copy with some settings changed, the chain's included: ``replace(beads=64)``."""
@@ -179,7 +216,7 @@ class Settings:
 
     @cached_property
     def scales(self) -> Scales:
-        """The chain in one consistent set of units, with its time scales. Internal to the engine."""
+        """The chain, or the particle, in one consistent set of units. Internal to the engine."""
         amu, per_time = 1.0, 1.0
         if self.energy_unit:
             amu = units.amu_in_working_units(self.energy_unit, self.length_unit or "nm", self.temperature)
@@ -199,15 +236,27 @@ class Settings:
     @property
     def system_kind(self) -> type[System]:
         """The class of what `build_system` returns."""
-        return ChainSystem if self.system is None else type(self.system)
+        if self.system is not None:
+            return type(self.system)
+        return ChainSystem if self.surface is None else SurfaceSystem
 
     def build_system(self, check: Check = never_stop) -> System:
         """What methods see. This is quick: a system computes on demand, and calls ``check`` while it does."""
         if self.system is not None:
             return self.system
+        if self.surface is not None:
+            return self._surface_system(check)
         return ChainSystem(
             self.scales, self.state_a, self.state_b, self.planes, self.stages, self.integrator, self.dt, check
         )
+
+    def _surface_system(self, check: Check) -> SurfaceSystem:
+        assert self.surface is not None
+        bath = self.scales
+        particle = Particle(bath.mass, bath.temperature, bath.friction, bath.rate_factor, bath.time_unit)
+        lines = read_lines(self.angle, self.offset, self.planes, self.plane_angles, self.stages)
+        states, steps = (self.start, self.target, self.radius), (self.integrator, self.dt)
+        return SurfaceSystem(self.surface, particle, *states, *lines, self.stages, *steps, check)
 
     def build_method(self, check: Check = never_stop) -> Method:
         """The method, on its system. Internal to the engine."""
@@ -224,7 +273,7 @@ def _defaults_left_out(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _is_default(name: str, value: Any) -> bool:
-    if name not in PARAMETERS or PARAMETERS[name].kind != "number" or value is None:
+    if name not in PARAMETERS or PARAMETERS[name].kind not in ("number", "integer") or value is None:
         return False
     try:
         return PARAMETERS[name].check(value) == PARAMETERS[name].default

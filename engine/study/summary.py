@@ -38,10 +38,34 @@ def _system(result: Record) -> str:
     drag = f"γ = {settings.friction:g}{' amu/ps' * real}"
     if settings.diffusion:
         drag = f"D = {settings.diffusion:g}" + f" {settings.length_unit or 'nm'}²/ps" * real
-    parts = [f"N = {settings.chain.beads}", f"T = {settings.temperature:g}{' K' * real}", drag]
+    subject = f"N = {settings.chain.beads}" if settings.surface is None else settings.surface.label
+    parts = [subject, f"T = {settings.temperature:g}{' K' * real}", drag]
     if settings.chain.potential is not None:
         parts.append(settings.chain.potential.label)
     return ", ".join(parts)
+
+
+def _states(result: Record) -> str:
+    if result.radius is not None:
+        a, b = (f"({x:.4g}, {y:.4g})" for x, y in (result.start, result.target))
+        return f"discs of radius {result.radius:g}: A at {a}, B at {b}"
+    return "" if result.state_b is None else f"A: X₀ ≤ {result.state_a:.4g}, B: X₀ ≥ {result.state_b:.4g}"
+
+
+def _dividing_line(result: Record) -> str:
+    if result.angle is None:
+        return ""
+    settings = result.settings
+    chosen = settings.angle is None and settings.offset is None and settings.planes is None
+    return f"normal at {result.angle:.4g}°, offset {result.offset:.4g}" + " (the least flux)" * chosen
+
+
+def _planes(result: Record) -> str:
+    if set(result.plane_angles) <= {result.angle}:
+        return ", ".join(f"{plane:.4g}" for plane in result.planes)
+    return ", ".join(
+        f"{c:.4g} at {angle:.0f}°" for c, angle in zip(result.planes, result.plane_angles, strict=False)
+    )
 
 
 def _rows(result: Record) -> list[tuple[str, str]]:
@@ -65,11 +89,9 @@ def _rows(result: Record) -> list[tuple[str, str]]:
         ("harmonic TST", number(result.htst_rate, settings.rate_unit)),
         ("energy barrier", number(result.barrier, settings.energy_unit)),
         ("free energy barrier", number(result.free_energy_barrier, settings.energy_unit)),
-        (
-            "states",
-            "" if result.state_b is None else f"A: X₀ ≤ {result.state_a:.4g}, B: X₀ ≥ {result.state_b:.4g}",
-        ),
-        ("planes", ", ".join(f"{plane:.4g}" for plane in result.planes)),
+        ("states", _states(result)),
+        ("dividing line", _dividing_line(result)),
+        ("planes", _planes(result)),
         ("stages", ", ".join("untried" if p is None else f"{p:.3g}" for p in result.stage_probabilities)),
         ("backward leg", estimate(result.backward_probability, result.backward_error)),
         ("time step", number(result.dt, f"({settings.integrator})" if settings.system is None else None)),

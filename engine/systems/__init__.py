@@ -6,6 +6,7 @@ from engine.systems.chain.free_energy import EndBeadMap, FreeEnergy
 from engine.systems.chain.model import Chain
 from engine.systems.chain.paths.path import Path
 from engine.systems.numpy_dynamics import NumpyDynamics
+from engine.systems.surface.landscape import SurfaceLandscape
 from engine.systems.walkers import Crossings, Walkers, Work
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "HarmonicRate",
     "NumpyDynamics",
     "Path",
+    "SurfaceLandscape",
     "System",
     "Timescales",
     "Walkers",

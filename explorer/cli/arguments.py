@@ -12,7 +12,16 @@ import engine
 from engine.study.settings import EFFORT
 from explorer.cli import profile
 
-_METAVARS = {"integer": "N", "number": "X", "choice": "NAME", "numbers": "X,X,...", "potential": "FORMULA"}
+_METAVARS = {
+    "integer": "N",
+    "number": "X",
+    "choice": "NAME",
+    "numbers": "X,X,...",
+    "point": "X,Y",
+    "potential": "FORMULA",
+    "surface": "FORMULA",
+}
+_FLAGS = {"start": "--from", "target": "--to"}
 _POTENTIAL_OPTIONS = {
     "--columns": ("X,V", "The table's columns for x and V, by name or by number from 1."),
     "--smoothing": ("WIDTH", "Smooth a noisy table over this width in x, or auto."),
@@ -20,8 +29,8 @@ _POTENTIAL_OPTIONS = {
 }
 _SWEEP_EPILOG = (
     "Any setting takes a list (8,16,32), a range with a step (8:64:8) or a range with a factor (0.1:10:x2). "
-    "To sweep --planes, --potential or --potential-file, repeat the option. The same command goes on where "
-    "it was interrupted."
+    "To sweep --planes, --potential, --potential-file, --surface, --from or --to, repeat the option. The same "
+    "command goes on where it was interrupted."
 )
 
 
@@ -47,7 +56,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return _FLAGS.get(name, "--" + name.replace("_", "-"))
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -116,10 +125,16 @@ def _add_serve(parser: argparse.ArgumentParser) -> None:
     add(
         "--allow-origin",
         action="append",
-        metavar="HOST:PORT",
+        metavar="URL",
         help="A name under which others reach this server. Repeat for several.",
     )
     add("--workers", type=_setting("threads"), metavar="N", help="Threads that all tabs share.")
+    add(
+        "--max-tabs",
+        type=_whole(1, 100_000),
+        metavar="N",
+        help="Most browser tabs open at once. Default: 150.",
+    )
     add("--max-beads", type=_setting("beads"), metavar="N", help="The longest chain that a tab may run.")
     add(
         "--max-seconds", type=_setting("max_seconds"), metavar="X", help="The longest that a run may compute."
@@ -136,6 +151,8 @@ def _add_settings(
         text = parameter.help
         if parameter.kind == "potential":
             text += f" Built in: {', '.join(engine.POTENTIALS)}."
+        if parameter.kind == "surface":
+            text += f" Built in: {', '.join(engine.SURFACES)}."
         if parameter.choices:
             text += f" One of {', '.join(parameter.choices)}."
         if resuming and name == "max_seconds":
@@ -143,7 +160,11 @@ def _add_settings(
         elif parameter.default is not None:
             text += f" Default: {'as saved' if resuming else parameter.default}."
         group.add_argument(
-            flag(name), action=action, metavar=_METAVARS[parameter.kind], help=text.replace("%", "%%")
+            flag(name),
+            dest=name,
+            action=action,
+            metavar=_METAVARS[parameter.kind],
+            help=text.replace("%", "%%"),
         )
         if name == "potential":
             group.add_argument("--potential-file", action=action, metavar="FILE", help="A table of x and V.")
@@ -193,7 +214,7 @@ def _setting(name: str) -> Callable[[str], Any]:
 
 def _attach_negative_values(arguments: Sequence[str]) -> list[str]:
     """``--planes -0.2,0`` as ``--planes=-0.2,0``: argparse would take the value for an option."""
-    takes_formula = {*map(flag, engine.PARAMETERS), *_POTENTIAL_OPTIONS, "--surface"}
+    takes_formula = {*map(flag, engine.PARAMETERS), *_POTENTIAL_OPTIONS}
     joined: list[str] = []
     for argument in arguments:
         option = joined[-1] if joined and re.fullmatch(r"--[\w-]+", joined[-1]) else None

@@ -39,7 +39,11 @@ def sweep(options: Namespace) -> int:
     if potentials := _potentials(options):
         given["potential"] = potentials
     for name, values in given.items():
-        if engine.PARAMETERS[name].kind in ("numbers", "potential"):  # Commas belong to their values.
+        if engine.PARAMETERS[name].kind not in (
+            "integer",
+            "number",
+            "choice",
+        ):  # Commas belong to their values.
             given[name] = values if len(values) > 1 else values[0]
         else:
             given[name] = ",".join(values)
@@ -135,6 +139,12 @@ def _potentials(options: Namespace) -> list[Any]:
         raise InputError("--columns and --smoothing describe a table: give one with --potential-file.")
     if options.wells is not None and not (texts or names):
         raise InputError("--wells chooses among the wells of a --potential or --potential-file: give one.")
+    if names and options.beads is None:
+        print(
+            "Warning: without --beads this is a chain of 8 beads that each feel the file's potential, so the barrier "
+            "is up to 8 times as high. For one coordinate use flatbarrier profile FILE, or add --beads 1.",
+            file=sys.stderr,
+        )
     reading = {"columns": options.columns, "smoothing": options.smoothing, "wells": options.wells}
     formulas = [engine.as_potential(text, wells=options.wells) for text in texts]
     return formulas + [engine.read_potential(name, **reading) for name in names]

@@ -175,4 +175,4 @@ def from_function(
     height = 10 * temperature * (box.barrier + box.margin)
     excess = np.maximum(energy - box.bottom - height, 0)
     energy = np.minimum(energy, box.bottom + height) + height * np.log1p(excess / height)
-    return GridSurface(*axes, energy, source.label, (minima.start, minima.target))
+    return GridSurface(*axes, energy, source.label, minima.points if start or target else None)

@@ -237,7 +237,10 @@ class SurfaceSystem(System):
         }
 
     def plane_fields(self, planes: Sequence[Plane]) -> dict[str, Any]:
-        angles = tuple(round(Line.of(plane).angle, 9) + 0.0 for plane in planes)
+        # A normal's rounding errors, and whole turns, are taken out, so that angles read as they were given.
+        first = self.landscape.line.angle
+        turns = (round((Line.of(plane).angle - first + 180) % 360 - 180, 9) for plane in planes)
+        angles = tuple(round(first + turn, 9) if turn else first for turn in turns)
         return super().plane_fields(planes) | {"plane_angles": angles}
 
     def caveats(self) -> list[str]:
