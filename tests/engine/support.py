@@ -11,8 +11,10 @@ import numpy as np
 import xarray as xr
 
 import engine
+from engine.methods import methods_for
 
 COMMAND = [sys.executable, "-m", "explorer"]
+CHAIN_METHODS = methods_for(engine.Settings().system_kind)
 
 
 def assert_identical(first, second, ignore=()):

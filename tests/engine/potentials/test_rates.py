@@ -9,6 +9,7 @@ from scipy.integrate import cumulative_trapezoid
 import engine
 from tests import reference
 from tests.agreement import SIGMAS, agree, distance
+from tests.engine.support import CHAIN_METHODS
 
 PLUMED = Path(__file__).parents[3] / "assets" / "potentials" / "fes.dat"
 NEW = [name for name in engine.POTENTIALS if name != "quartic"]
@@ -35,7 +36,7 @@ def test_each_built_in_agrees_with_direct_dynamics(name, beads, temperature):
 def test_every_method_runs_on_each_built_in(name):
     system = {"potential": name, "beads": 3, "temperature": 0.35}
     results = {
-        method: engine.rate(**system, method=method, rel_error=0.08, seed=3) for method in engine.METHODS
+        method: engine.rate(**system, method=method, rel_error=0.08, seed=3) for method in CHAIN_METHODS
     }
     assert {result.status for result in results.values()} == {"converged"}
     assert all(agree(results[method], results["tst+ffdc"]) for method in ("tst+vddc", "ffs", "direct"))

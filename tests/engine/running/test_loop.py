@@ -14,6 +14,7 @@ from engine.running.history import extended
 from engine.study.summary import with_error
 from engine.systems.chain.dynamics import ChainDynamics
 from tests.agreement import SIGMAS, distance
+from tests.engine.support import CHAIN_METHODS
 from tests.reference import row, true_rate
 
 SAMPLED = ["tst+ffdc", "htst+ffdc", "tst+vddc", "htst+vddc", "ffs", "direct"]
@@ -136,7 +137,7 @@ def test_a_walker_that_blows_up_fails_the_run_with_the_cause():
 
 
 @pytest.mark.parametrize("options", [{"beads": 1}, {"temperature": 200}])
-@pytest.mark.parametrize("method", engine.METHODS)
+@pytest.mark.parametrize("method", CHAIN_METHODS)
 def test_only_a_low_barrier_gives_that_warning(method, options):
     assert any("barrier is only" in w for w in engine.rate(method=method, seed=1, **options).warnings)
     assert not any("barrier is only" in w for w in engine.rate(method=method, seed=1).warnings)

@@ -14,7 +14,7 @@ import engine
 from engine.storage import netcdf, run_format, saving
 from engine.storage.migrations import format_version
 from engine.storage.outcome import FIELDS
-from tests.engine.support import assert_identical, full_disk
+from tests.engine.support import CHAIN_METHODS, assert_identical, full_disk
 
 QUICK = {"beads": 4, "temperature": 0.7, "rel_error": 0.1, "seed": 3, "threads": 1}
 X = np.linspace(-2, 2, 41)
@@ -37,7 +37,7 @@ def edited(content, edit):
     return buffer.getvalue()
 
 
-KINDS = {method: {"method": method} for method in engine.METHODS} | {
+KINDS = {method: {"method": method} for method in CHAIN_METHODS} | {
     "bound": {"method": "direct", "temperature": 0.1, "max_evaluations": 1e5},
     "formula": {"potential": "x^4 - 2x^2 + 0.1*x"},
     "function": {"potential": lambda x: x**4 - 2 * x**2},
