@@ -31,8 +31,8 @@ def without_constant_bins(x: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, tup
             any(stop - start > 1 or start == 0 or stop == len(values) for start, stop in runs)
             or len(runs) > 1
         ):
-            for start, stop in runs:
-                empty[start:stop] = True
+            for start, stop in edges:
+                empty[start:stop] = _behind_cliffs(positions, values, start, stop, noise, is_known=True)
     if not empty.any():
         return v, ()
     v[sampled[empty]] = np.nan
@@ -40,8 +40,10 @@ def without_constant_bins(x: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, tup
     return v, (f"Took {bins} with the value {values[empty][0]:g}, behind a cliff, for unsampled bins.",)
 
 
-def _behind_cliffs(x: np.ndarray, v: np.ndarray, start: int, stop: int, noise: float) -> bool:
-    """Whether the curve jumps to the run ``v[start:stop]``, on a side where it goes on, and joins it on neither."""
+def _behind_cliffs(
+    x: np.ndarray, v: np.ndarray, start: int, stop: int, noise: float, is_known: bool = False
+) -> bool:
+    """Whether the curve jumps to ``v[start:stop]`` on each side. ``is_known`` says that its value marks empty bins."""
     verdicts = []
     for edge, way in ((start, -1), (stop - 1, 1)):
         beyond = edge + way * np.arange(1, 6)
@@ -53,7 +55,9 @@ def _behind_cliffs(x: np.ndarray, v: np.ndarray, start: int, stop: int, noise: f
         step = np.abs(slopes).max() * abs(x[edge] - x[beyond[0]])
         # A wall steepens on its way up, so one high point proves nothing. It does not turn and fall.
         falls_off_a_wall = jump < 0 < slopes.mean()
-        factor = (1.5 if falls_off_a_wall else 4) if stop - start > 1 else (4 if jump < 0 else np.inf)
+        factor = (
+            (1.5 if falls_off_a_wall else 4) if is_known or stop - start > 1 else (4 if jump < 0 else np.inf)
+        )
         large = abs(jump) > max(8 * noise, 0.02 * np.ptp(v[v != v[edge]]))
         verdicts.append(step > 0 and large and abs(jump) > factor * step)
     return bool(verdicts) and all(verdicts)

@@ -103,7 +103,7 @@ def infer_columns(
         roles[first] = (
             "other" if sum(len(np.unique(values[index])) > 1 for index in others) > 1 else roles[first]
         )
-    if roles[first] == "diffusion" and not split_label(names[first], "diffusion")[1]:
+    if roles[first] == "diffusion" and "position" not in roles.values():
         roles[first] = "position"
     useful = [index for index in values if roles[index] in ("", "position", "energy")]
     useful = [index for index in useful if len(np.unique(values[index])) > 1]

@@ -48,13 +48,15 @@ def with_units_and_periods(data: GridData, options: ProfileOptions, findings: Fi
     periods = [None, None] if options.period is None else as_pair(options.period, "period")
     if options.period is not None and options.periodic is False:
         raise InputError("--period cannot go with --no-periodic: give one of them.")
+    has_none = [isinstance(typed, str) and typed.lower() == "none" for typed in periods]
+    periods = [None if none else typed for none, typed in zip(has_none, periods, strict=True)]
     variables = []
     for key, variable, axis, unit, typed in zip(
         ("length", "length_y"), data.variables, (data.x, data.y), given, periods, strict=True
     ):
         findings.units[key] = used = resolve_unit("length", unit, variable.unit, findings)
         period, step = variable.period, float(np.median(np.diff(axis)))
-        if typed is not None and str(typed).lower() != "none":
+        if typed is not None:
             period = units.position(typed, used.unit)
             if not 0.8 * np.ptp(axis) < period < np.ptp(axis) + 3 * step:
                 raise InputError(
@@ -67,7 +69,7 @@ def with_units_and_periods(data: GridData, options: ProfileOptions, findings: Fi
             period = float(np.ptp(axis)) + step * (not repeats)
         variables.append(replace(variable, unit=FileUnit(used.unit), period=period))
     data = grid_with_periods(data, (variables[0], variables[1]))
-    shut = [options.periodic is False or str(typed).lower() == "none" for typed in periods]
+    shut = [none or options.periodic is False for none in has_none]
     if any(is_shut and variable.period for is_shut, variable in zip(shut, data.variables, strict=True)):
         findings.warnings.append(
             "The file is periodic, but the options say otherwise: nothing crosses the seam."
@@ -98,8 +100,7 @@ def diffusions(value: Any, lengths: Units, findings: Findings) -> tuple[float, f
     unit = " and ".join(dict.fromkeys(names))
     if value is None:
         reason = (
-            f"The diffusion coefficient is missing. Add --diffusion, in {unit} or with a unit: one value, or "
-            "DX,DY."
+            f"The diffusion coefficient is missing. Add --diffusion D or DX,DY, in {unit} or with a unit."
         )
         findings.missing.append(Missing("diffusion", reason, unit))
         return None

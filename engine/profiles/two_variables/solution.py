@@ -141,7 +141,7 @@ def _rates(
         along.append({"variable": name, "rate": alone, "ratio": alone and alone / rate})
         verdict = "does not tell the start from the target"
         if alone:
-            enough = "enough" if 0.5 < alone / rate < 2 else "not enough"
+            enough = "enough" if alone / rate < 1.5 else "not enough"
             verdict = f"gives {alone:.3g} 1/s, {alone / rate:.3g} times the rate: {enough} on its own"
         rows.append((f"{'xy'[k]} alone", f"{name} {verdict}"))
     return {

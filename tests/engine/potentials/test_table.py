@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 from scipy.signal import peak_prominences
 
-from engine import InputError, as_potential
+from engine import InputError, as_potential, read_potential
 from engine.potentials.extrema import minima
 
 X = np.linspace(-2, 2, 201)
@@ -119,3 +119,46 @@ def holed(x, v, where, value):
 def test_unusable_tables_are_refused_with_the_reason(table, options, cause):
     with pytest.raises(InputError, match=cause):
         as_potential(table, **options)
+
+
+def joined_windows():
+    x = np.concatenate([np.linspace(-2, 0, 21), np.linspace(1e-4, 2, 21)])
+    return x, double_well(x) + 0.02 * (x > 0)
+
+
+def test_a_step_between_close_points_makes_no_barrier_and_no_well():
+    well, between = as_potential(joined_windows()), np.linspace(-1.5, 1.5, 3001)
+    assert well.energy(between) == pytest.approx(double_well(between) + 0.01, abs=0.013)
+    assert as_potential(well.describe()) == well
+
+
+def test_a_saved_table_keeps_the_spline_that_it_ran_on():
+    x, v = joined_windows()
+    saved = as_potential({"kind": "table", "x": x.tolist(), "energy": v.tolist()})
+    assert saved.energy(0.04) == pytest.approx(CubicSpline(x, v)(0.04))
+    assert "swings" in saved.notes[0]
+
+
+def test_a_constant_behind_a_cliff_is_no_well():
+    inside = X < 1.7
+    assert as_potential((X, np.where(inside, double_well(X), -3))) == as_potential(
+        (X[inside], double_well(X[inside]))
+    )
+
+
+@pytest.mark.parametrize(("place", "matters"), [(97, True), (50, True), (185, False)])
+def test_a_spike_is_pointed_out_if_the_rate_depends_on_it(place, matters):
+    v = double_well(X)
+    v[place] += -0.5 if place == 50 else 0.5
+    warnings = as_potential((X, v)).warnings(0.1, 1)
+    assert any(f"x = {X[place]:.4g} is a spike" in warning for warning in warnings) == matters
+
+
+@pytest.mark.parametrize(
+    "source", [None, 3, object(), {1, 2}, ([1, 2], None), [[1, 2], [3]], np.ones((3, 3)), {"kind": []}]
+)
+@pytest.mark.parametrize("options", [{}, {"wells": object()}, {"smoothing": [1]}])
+def test_wrong_types_are_input_errors(source, options):
+    for function in (as_potential, read_potential):
+        with pytest.raises(InputError):
+            function(source, **options)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from engine import InputError, as_potential, read_potential
 
-EXAMPLES = Path(__file__).parents[3] / "assets" / "potentials"
+EXAMPLES = Path(__file__).parents[4] / "assets" / "potentials"
 X = np.round(np.linspace(-2, 2, 33), 3)
 V = np.round((X**2 - 1) ** 2 + 0.1 * X, 6)
 CLEAN = as_potential((X, V))
