@@ -9,6 +9,7 @@ import zlib
 from importlib.metadata import version
 from typing import Any
 
+import h5py
 import numpy as np
 import xarray as xr
 
@@ -16,7 +17,7 @@ from engine.core.errors import InputError
 from engine.core.version import __version__
 from engine.storage.migrations import format_version
 from engine.storage.screener import screen
-from engine.storage.screening import MAX_BYTES
+from engine.storage.screening import MAX_BYTES, read_contents
 
 SCREENING_SECONDS = 60
 
@@ -67,15 +68,14 @@ def decode(content: bytes, name: str) -> xr.Dataset:
     if header["problem"] or (header["format_version"] or 0) < 1:
         raise damaged(name, header["problem"] or "it has no valid format version")
     try:
-        dataset = xr.load_dataset(
-            io.BytesIO(content),
-            engine="h5netcdf",
-            mask_and_scale=False,
-            decode_times=False,
-            decode_timedelta=False,
-            decode_coords=False,
-        )
-        checksums = json.loads(dataset.attrs["checksums"])
+        with h5py.File(io.BytesIO(content), "r") as file:
+            attributes, variables = read_contents(file)
+        checksums = json.loads(attributes["checksums"])
+        # Variables that someone has added are left out.
+        ours = {
+            name: _variable(*parts) for name, parts in variables.items() if name in checksums["variables"]
+        }
+        dataset = xr.Dataset(ours, attrs=attributes)
         found = {"attributes": dataset.attrs, "variables": dataset.variables}
         altered = [
             entry
@@ -88,6 +88,12 @@ def decode(content: bytes, name: str) -> xr.Dataset:
     if altered:
         raise damaged(name, f"{altered[0]!r:.60} is not as it was saved")
     return dataset
+
+
+def _variable(dimensions: list[str], values: np.ndarray, attributes: dict[str, Any]) -> xr.Variable:
+    if attributes.pop("dtype", None) == "bool":  # How xarray writes them.
+        values = values.astype(bool)
+    return xr.Variable(dimensions, values, attributes)
 
 
 def damaged(name: str, reason: str) -> InputError:

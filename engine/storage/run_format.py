@@ -88,7 +88,6 @@ def with_former_values(dataset: xr.Dataset, added: list[Field]) -> xr.Dataset:
     """An older file's ``dataset``, with the fields that its version lacked."""
     settings = Settings.from_dict(json.loads(dataset.attrs["settings"])).to_dict()
     for field in added:
-        dataset = dataset.drop_vars(field.name, errors="ignore")  # A user may have added one of that name.
         dataset = dataset.assign(_variable(field, field.formerly(settings)))
     return dataset
 

@@ -28,7 +28,6 @@ def find_problem(file: Any) -> str | None:
 
     if len(file) > MAX_ARRAYS:
         return f"it holds more than {MAX_ARRAYS} arrays"
-    dict(file.attrs)
     size = 0
     for name in file:
         if not isinstance(file.get(name, getlink=True), h5py.HardLink):
@@ -42,15 +41,51 @@ def find_problem(file: Any) -> str | None:
         if not is_text and array.dtype.kind not in "iuf":
             return "it holds data that are neither numbers nor text"
         size += array.size * array.dtype.itemsize
-        if size <= MAX_UNPACKED_BYTES:
-            dict(array.attrs)
-            values = array[...]
-            if is_text:
-                # NumPy pads every entry to the longest, at four bytes a letter.
-                size += 4 * values.size * max(map(len, values.flat), default=0)
+        if size <= MAX_UNPACKED_BYTES and is_text:
+            # NumPy pads every entry to the longest, at four bytes a letter.
+            size += 4 * array.size * max(map(len, array[...].flat), default=0)
         if size > MAX_UNPACKED_BYTES:
             return f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB"
+    read_contents(file)
     return None
+
+
+def read_contents(file: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The attributes of an open NetCDF-4 file, and each variable's dimensions, values and attributes.
+
+    The real process makes just these calls on a file that has passed. They take a fifth of the time of xarray's.
+    """
+    import h5py
+
+    arrays = dict(file.items())
+    names = {array.id: name for name, array in arrays.items()}
+    variables = {}
+    for name, array in arrays.items():
+        if _plain(array.attrs.get("NAME", "")).startswith("This is a netCDF dimension but not"):
+            continue
+        if "DIMENSION_LIST" in array.attrs:
+            scales = (h5py.h5r.dereference(each[-1], file.id) for each in array.attrs["DIMENSION_LIST"])
+            dimensions = [names[scale] for scale in scales]
+        else:
+            dimensions = [name] * array.ndim  # A coordinate, or a single value.
+        values = (array.asstr() if h5py.check_string_dtype(array.dtype) else array)[...]
+        variables[name.removeprefix("_nc4_non_coord_")] = (dimensions, values, _attributes(array))
+    return _attributes(file), variables
+
+
+def _attributes(item: Any) -> dict[str, Any]:
+    internal = ("_", "CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST")
+    return {name: _plain(item.attrs[name]) for name in item.attrs if not name.startswith(internal)}
+
+
+def _plain(value: Any) -> Any:
+    """NetCDF keeps a single value as an array of one, and empty text as an attribute without a shape."""
+    shape = getattr(value, "shape", ())
+    if shape is None:
+        return ""
+    if shape == (1,):
+        value = value[0]
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
 
 
 def limit_resources() -> None:
@@ -72,10 +107,7 @@ def verdict(content: bytes) -> dict[str, Any]:
     import h5py
 
     with h5py.File(io.BytesIO(content), "r") as file:
-        label, version = file.attrs.get("format"), file.attrs.get("format_version")
-        if getattr(version, "shape", None) == (1,):
-            version = version[0]
-        label = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
+        label, version = str(_plain(file.attrs.get("format"))), _plain(file.attrs.get("format_version"))
         return {
             "format": label,
             "format_version": int(version) if isinstance(version, Integral) else None,

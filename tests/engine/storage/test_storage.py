@@ -99,6 +99,15 @@ def test_xarray_alone_reads_the_file(result, content):
     np.testing.assert_allclose(file.potential_energy, x**4 / 4 - 0.75 * x**2, atol=1e-12)
 
 
+def test_the_file_reads_as_xarray_reads_it_and_what_a_user_adds_is_ignored(result, content):
+    for file in (content, saving.to_bytes(engine.sweep(beads=[2, 3], method=["tst", "htst"]))):
+        theirs = xr.load_dataset(io.BytesIO(file), engine="h5netcdf")
+        xr.testing.assert_identical(netcdf.decode(file, "file"), theirs)
+    noted = xr.load_dataset(io.BytesIO(content)).assign(note=("line", ["a", "κ"])).assign_attrs(author="me")
+    noted.to_netcdf(buffer := io.BytesIO(), engine="h5netcdf")
+    assert_identical(result, engine.load(buffer.getvalue()))
+
+
 def set_rate(file):
     file["rate"][()] = 1.0
 
