@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: serve test test-quick lint bench validate
+.PHONY: serve test test-quick test-lowest lint bench validate
 
 serve: .venv/installed
 	$(BIN)/flatbarrier serve $(FLAGS)
@@ -12,6 +12,15 @@ test: .venv/installed-test
 
 test-quick: .venv/installed-test
 	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not browser" $(FLAGS)
+
+# The same tests, but for those that need a browser or a notebook, on the oldest libraries that pyproject.toml allows.
+test-lowest: | $(BIN)/pip
+	$(BIN)/pip install uv
+	$(BIN)/uv venv --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --python .venv/lowest --resolution lowest-direct --requirements pyproject.toml --extra cluster
+	$(BIN)/uv pip install --python .venv/lowest hypothesis pytest pytest-xdist
+	PYTHONPATH=$(CURDIR) .venv/lowest/bin/pytest -n 2 --dist worksteal -m "not browser" \
+		--ignore tests/test_install.py --ignore tests/explorer/test_notebooks.py $(FLAGS)
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .

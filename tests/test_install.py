@@ -17,6 +17,7 @@ from tests import reference
 from tests.engine.support import running, wait_until
 
 ROOT = Path(__file__).parent.parent
+PACKAGES = ("engine", "explorer", "flatbarrier")
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"]
 
@@ -30,8 +31,9 @@ def call(*command, **options):
 
 
 def package_files(root):
-    paths = (path for package in ("engine", "explorer") for path in (root / package).rglob("*"))
-    return {path.relative_to(root) for path in paths if path.is_file() and "__pycache__" not in path.parts}
+    paths = (path for package in PACKAGES for path in (root / package).rglob("*"))
+    files = (path for path in paths if path.is_file() and "__pycache__" not in path.parts)
+    return {path.relative_to(root): path.read_bytes() for path in files}
 
 
 @pytest.fixture
@@ -57,8 +59,9 @@ def as_repository(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [as_wheel, as_repository])
-def test_an_installed_copy_computes_and_serves(package, source, tmp_path):
+@pytest.mark.slow
+def test_an_installed_copy_computes_and_serves(source, tmp_path):
+    """A wheel and a repository install the very same files, so the kernels are compiled for only one."""
     home = tmp_path / "environment"
     venv.create(home, symlinks=True)
     python, command = home / "bin" / "python", home / "bin" / "flatbarrier"
@@ -68,28 +71,28 @@ def test_an_installed_copy_computes_and_serves(package, source, tmp_path):
     variables = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "GIT_"))}
     outside = {"cwd": home, "env": variables | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}}
 
-    expected = package_files(source)
-    call(
-        *PIP,
-        "--python",
-        python,
-        "install",
-        *OFFLINE,
-        "--ignore-installed",
-        "--no-compile",
-        package(source),
-        **outside,
-    )
+    expected, scripts = package_files(source), set()
+    for package in (as_repository(source), as_wheel(source)):
+        for name in PACKAGES:
+            shutil.rmtree(packages / name, ignore_errors=True)
+        command.unlink(missing_ok=True)
+        install = ["install", *OFFLINE, "--ignore-installed", "--no-compile", package]
+        call(*PIP, "--python", python, *install, **outside)
+        found = package_files(packages)
+        assert {name for name in (*found, *expected) if found.get(name) != expected.get(name)} == set()
+        scripts.add(command.read_text())
+    assert len(scripts) == 1
     shutil.rmtree(source)
-    assert package_files(packages) == expected
-    find = "from importlib.util import find_spec as f; print(f('engine').origin); print(f('explorer').origin)"
+    find = f"from importlib.util import find_spec as f; print(*(f(name).origin for name in {PACKAGES}), sep='\\n')"
     origins = call(python, "-c", find, **outside).stdout.splitlines()
-    assert [Path(origin).parent.parent for origin in origins] == [packages, packages]
+    assert [Path(origin).parent.parent for origin in origins] == [packages] * 3
 
     run = call(command, "rate", "--beads", 8, "--seed", 1, "--json", **outside)
     result = json.loads(run.stdout)
     assert abs(result["rate"] - reference.true_rate(reference.row(8))[0]) < 4 * result["rate_error"]
     assert "compiling" in run.stderr.lower()
+    again = call(python, "-m", "flatbarrier", "rate", "--beads", 8, "--seed", 1, "--json", **outside)
+    assert (json.loads(again.stdout)["rate"], again.stderr) == (result["rate"], "")
 
     log = tmp_path / "serve.log"
     serve = [command, "serve", "--port", 0, "--address", "127.0.0.1", "--no-browser"]

@@ -89,13 +89,14 @@ def as_task(function: Callable[..., Any], *arguments: Any) -> tuple[Callable[...
         from distributed import get_worker
 
         try:
-            from engine import __version__ as found
+            from engine.core.version import __version__ as found
 
             if found != wanted:
                 raise ImportError(f"it has version {found}")
             function, arguments = pickle.loads(call)  # noqa: S301 (written a few lines below)
         except Exception as error:
-            reason = "it is not installed there" if getattr(error, "name", "") == "engine" else str(error)
+            reasons = {"engine": "it is not installed there", "engine.core": "it has an older version"}
+            reason = reasons.get(getattr(error, "name", ""), str(error))
             try:
                 address = get_worker().address
             except ValueError:  # Outside a task, the caller knows the worker.

@@ -8,9 +8,10 @@ from engine.storage.files import (
     locked,
     writable_path,
     write_atomically,
+    write_together,
 )
 from engine.storage.outcome import plain_text
-from engine.storage.saving import to_bytes
+from engine.storage.saving import is_sweep, kind_of, to_bytes
 from engine.storage.sweep_format import from_dataset, saved_options
 from engine.storage.tables import csv_text, tidy_rows
 
@@ -21,6 +22,8 @@ __all__ = [
     "csv_text",
     "from_dataset",
     "is_occupied",
+    "is_sweep",
+    "kind_of",
     "locked",
     "plain_text",
     "saved_options",
@@ -28,4 +31,5 @@ __all__ = [
     "to_bytes",
     "writable_path",
     "write_atomically",
+    "write_together",
 ]

@@ -8,10 +8,8 @@ from contextlib import closing
 from typing import Any
 
 import engine
-from engine.running.interrupts import stop_on_interrupt
-from engine.storage.files import SaveError, as_path
-from engine.storage.sweep_format import from_dataset
-from engine.storage.tables import tidy_rows
+from engine.running import stop_on_interrupt
+from engine.storage import SaveError, as_path, from_dataset, tidy_rows
 from explorer.cli.progress import Progress
 
 MAX_PRINTED_ROWS = 100

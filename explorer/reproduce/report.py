@@ -10,11 +10,17 @@ from pathlib import Path
 from typing import Any
 
 import engine
-from engine.running import cluster
-from engine.running.sweeps import SweepProgress
-from engine.storage.files import PathLike, as_path, is_occupied, writable_path, write_together
-from engine.storage.sweep_format import from_dataset
-from engine.storage.tables import csv_text, tidy_rows
+from engine.running import SweepProgress, connect
+from engine.storage import (
+    PathLike,
+    as_path,
+    csv_text,
+    from_dataset,
+    is_occupied,
+    tidy_rows,
+    writable_path,
+    write_together,
+)
 from explorer.reproduce import page
 from explorer.reproduce.costs import Rows, all_costs, cost_rows, find_case
 from explorer.reproduce.figures import draw_all
@@ -40,7 +46,7 @@ def write_report(
     root, stop = as_path(folder), stop or threading.Event()
     plan = studies(effort)
     results: dict[str, Rows] = {}
-    with nullcontext() if scheduler is None else cluster.connect(scheduler, stop) as client:
+    with nullcontext() if scheduler is None else connect(scheduler, stop) as client:
         saved = _prepare(root, effort, overwrite)
         for number, (name, settings) in enumerate(plan.items(), start=1):
             states = engine.stream_sweep(out=saved / f"{name}.nc", scheduler=client, stop=stop, **settings)

@@ -61,7 +61,8 @@ def test_every_field_is_saved(result):
     for i, field in enumerate(FIELDS):
         if getattr(result, field.name) == getattr(blank, field.name):
             value = {"number": 0.5 + i, "count": i, "text": "κ"}[field.kind]
-            numbers[field.name] = (value, value) if field.dimension else value
+            count = len(result.planes) if field.dimension in ("plane", "stage") else 2
+            numbers[field.name] = (value,) * count if field.dimension else value
     curve = engine.core.curves.Curve("kappa", np.arange(3.0), np.ones(3), np.zeros(3))
     checkpoint = {
         "a/b": np.array([2**64 - 1], np.uint64),

@@ -11,7 +11,10 @@ import pytest
 import xarray as xr
 
 import engine
+from explorer.cli import main
 from tests.engine.support import COMMAND, assert_same_run, assert_same_sweep, running, wait_until
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -42,7 +45,7 @@ def test_a_closed_pipe_is_no_traceback():
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_keeps_what_was_computed(number, tmp_path):
     path = tmp_path / "run.nc"
-    eager = "import engine; engine.running.single.CHECKPOINT_SECONDS = 0.2; import explorer.__main__"
+    eager = "import engine; engine.running.single.CHECKPOINT_SECONDS = 0.05; import explorer.__main__"
     line = [
         sys.executable,
         "-c",
@@ -57,7 +60,8 @@ def test_a_signal_keeps_what_was_computed(number, tmp_path):
         path,
     ]
     with running(line, preexec_fn=default_interrupt) as process:
-        wait_until(lambda: path.exists() and xr.load_dataset(path).rate > 0, pause=0.3)
+        wait_until(path.exists)
+        assert engine.load(path).rate > 0
         process.send_signal(number)
         output, errors = process.communicate(timeout=120)
     printed, saved = json.loads(output), engine.load(path)
@@ -68,7 +72,7 @@ def test_a_signal_keeps_what_was_computed(number, tmp_path):
         assert_same_run(engine.resume(saved, **further), engine.rate(seed=saved.seed, **further))
 
 
-def test_a_sweep_without_a_seed_survives_kill_9_and_a_file_that_cannot_grow(tmp_path):
+def test_a_sweep_without_a_seed_survives_kill_9_and_a_file_that_cannot_grow(tmp_path, capsys):
     path, study = tmp_path / "sweep.nc", {"beads": "4:7", "method": "tst+vddc", "threads": 1}
     options = ["sweep", "--beads", "4:7", "--method", "tst+vddc", "--threads", "1", "--out", str(path)]
     # This process says so, and hangs, once its first two points are saved.
@@ -90,8 +94,8 @@ def test_a_sweep_without_a_seed_survives_kill_9_and_a_file_that_cannot_grow(tmp_
     assert "run the same again" in full.stderr
     assert "Traceback" not in full.stderr
 
-    again = subprocess.run([*COMMAND, *options], capture_output=True, text=True, check=True)
-    assert "has 2 of 4 points" in again.stderr
+    assert main(options) == 0
+    assert "has 2 of 4 points" in capsys.readouterr().err
     after = engine.load(path)
     xr.testing.assert_equal(after.isel(beads=[0, 1]), before.isel(beads=[0, 1]))  # Their seconds, too.
     assert_same_sweep(after, engine.sweep(**study, seed=json.loads(before.settings)["seed"]))

@@ -7,8 +7,9 @@ import pytest
 
 import explorer.reproduce
 from explorer.cli import main
-from explorer.reproduce import DEFAULT, FULL, plan, write_report
+from explorer.reproduce import DEFAULT, FULL, plan, report, write_report
 from tests import reference
+from tests.engine.support import full_disk
 
 TINY = dataclasses.replace(
     DEFAULT,
@@ -37,6 +38,7 @@ def rows(folder, name):
         return list(csv.DictReader(table))
 
 
+@pytest.mark.slow
 def test_the_report(folder):
     """One test, so that parallel workers do not each make a report."""
     page = (folder / "report.html").read_text(encoding="utf-8")
@@ -95,6 +97,32 @@ def test_it_stops_and_goes_on(tmp_path):
     stop.clear()
     write_report(tmp_path, TINY, stop=stop, watch=watch)
     assert first_counts[0] >= 3
+
+
+def test_a_report_is_overwritten_only_as_a_whole(tmp_path, monkeypatch):
+    def files():
+        return {
+            path: path.read_bytes() for path in (tmp_path / "report.html", *tmp_path.glob("sweeps/default/*"))
+        }
+
+    def contents(effort, results):
+        return {"report.html": str(results).encode()}
+
+    def write(beads, **options):
+        monkeypatch.setattr(report, "studies", lambda _: {"only": {"beads": beads, "method": "tst"}})
+        return write_report(tmp_path, TINY, **options)
+
+    monkeypatch.setattr(report, "_contents", contents)
+    write([2])
+    before = files()
+    monkeypatch.setattr(report, "_contents", full_disk)
+    with pytest.raises(OSError, match="No space"):
+        write([3], overwrite=True)
+    assert files() == before
+    monkeypatch.setattr(report, "_contents", contents)
+    write([3], overwrite=True)
+    assert all(files()[path] != content for path, content in before.items())
+    assert [path.name for path in (tmp_path / "sweeps").iterdir()] == ["default"]
 
 
 def test_someone_elses_report_is_kept(tmp_path, capsys):
