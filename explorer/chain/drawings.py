@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -59,6 +61,7 @@ def profile(
 def barrier_top(landscape: Landscape | None, first_plane: float | None, units: Units) -> Drawing:
     """The stretch of free energy on which the planes stand, with room to drag λ₀ back."""
     x_span = y_span = None
+    ticks = {}
     if landscape:
         free = landscape.free
         ahead = abs(free.state_b - free.dividing_plane)
@@ -70,11 +73,25 @@ def barrier_top(landscape: Landscape | None, first_plane: float | None, units: U
             low * units.length.factor,
             (free.state_b + 0.06 * (free.state_b - low)) * units.length.factor,
         )
-        y_span = _energy_span(landscape, units.energy.factor, headroom=0.35)
+        y_span = _energy_span(landscape, units.energy.factor, headroom=0.8)
+        height = float(f"{free.barrier * units.energy.factor:.2g}")
+        ticks = {height: f"{height:g}"}
     return Drawing(
-        Axis(units.length.label(CENTRE), x_span, exact=True),
-        Axis(units.energy.label("free energy"), y_span, exact=True),
+        Axis(units.length.label(CENTRE), x_span, exact=True, shown=False),
+        Axis(units.energy.label("F"), y_span, exact=True, ticks=ticks),
         (_free_energy(landscape, units, label=""), _states(landscape, units)),
+    )
+
+
+def trial_frame(top: Drawing, longest: float, units: Units) -> Drawing:
+    """The axes under `barrier_top` on which trials run. Heights go as √t, so that short trials show too."""
+    end = math.sqrt(longest) or 1.0
+    unit = float(f"{(end / 3) ** 2:.1g}")
+    ticks = {math.sqrt(step**2 * unit): f"{step**2 * unit:.3g}" for step in range(5)}
+    return Drawing(
+        replace(top.x, shown=True),
+        Axis(units.time.label("time in trial"), (0, 1.04 * end), exact=True, ticks=ticks),
+        (replace(top.series[-1], text=()),),
     )
 
 

@@ -52,6 +52,8 @@ class Axis:
     exact: bool = False
     log: bool = False
     ticks: Mapping[Any, str] | None = None
+    shown: bool = True
+    """False for a strip that shares this axis with the plot below it."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,52 +1,47 @@
-"""A Bokeh figure that follows a changing Drawing through its data sources, which is the cheap way."""
+"""A Bokeh plot that follows a changing Drawing.
+
+Each Bokeh model costs the server over a millisecond for every tab, and axes, legend and series are some sixty
+a plot. So the server holds a bare plot and sends the drawing as one text, from which figure.js makes them.
+"""
 
 from __future__ import annotations
 
-import math
+import base64
+import json
 from typing import Any
 
 import numpy as np
-from bokeh.models import (
-    BasicTicker,
-    ColumnDataSource,
-    CustomJSTickFormatter,
-    FixedTicker,
-    Grid,
-    LinearAxis,
-    LinearScale,
-    LogScale,
-    Node,
-    Plot,
-    Range1d,
-    glyphs,
-)
-from bokeh.models.annotations import Label, Legend, LegendItem
+from bokeh.models import ColumnDataSource, CustomJS, LinearScale, LogScale, Plot, Range1d, glyphs
+from bokeh.models.annotations import LegendItem
 
 from explorer.charts.drawing import Axis, Drawing, Series
+from explorer.charts.ranges import decades, settle
 from explorer.theme import asset
 
 FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
 LETTERS: dict[str, Any] = {"text_font": {"value": FONT}, "text_font_size": "11.5px"}
 
 _SHORT = 100
-_LEGEND_CSS = (
-    ".bk-label { color: var(--ink) !important; } :host { pointer-events: none; background: none !important; }"
-)
-_AXIS_STYLE: dict[str, Any] = {
-    "axis_label_text_font": FONT,
-    "axis_label_text_font_style": "normal",
-    "axis_label_text_font_size": "12px",
-    "axis_label_standoff": 4,
-    "major_label_text_font": FONT,
-    "major_label_text_font_size": "11px",
-    "major_tick_in": 0,
-    "major_tick_out": 3,
-    "minor_tick_line_color": None,
-}
+
+Glyph = tuple[str, dict[str, Any]]
+
+
+def glyph(kind: str, colour: Any, **style: Any) -> Glyph:
+    """One of Bokeh's glyphs as plain data. Write a column's name as ``column("name")``."""
+    colours = getattr(glyphs, kind).properties() & {"line_color", "fill_color", "text_color"}
+    return kind, dict.fromkeys(sorted(colours), colour) | style
+
+
+def column(name: str) -> dict[str, str]:
+    return {"field": name}
 
 
 class Figure:
-    """Colours of text, grid and ground come from the page's style sheet, so they follow its theme."""
+    """Colours of text, grid and ground come from the page's style sheet, so they follow its theme.
+
+    ``plot`` has the ranges, and takes tools and glyphs of one's own through `draw`. The legend is above the
+    plot in that many ``columns``, or with 0 inside its top left corner.
+    """
 
     def __init__(self, name: str, drawing: Drawing, columns: int = 4) -> None:
         self.name = name
@@ -62,141 +57,118 @@ class Figure:
             min_border_top=6,
             min_border_right=8,
             context_menu=None,
+            syncable=False,  # What the browser adds to it stays there.
         )
-        self._legend: Any = Legend(
-            location="top_left",
-            orientation="horizontal",
-            ncols=columns,
-            label_text_font=FONT,
-            label_text_font_size="11px",
-            label_height=14,
-            glyph_height=14,
-            glyph_width=16,
-            label_standoff=4,
-            spacing=6,
-            margin=0,
-            border_line_alpha=0,
-            background_fill_alpha=0,
-            stylesheets=[_LEGEND_CSS],
-        )
-        self._note = Label(
-            x=Node(target="frame", symbol="center"),
-            y=Node(target="frame", symbol="center"),
-            text_align="center",
-            text_baseline="middle",
-            text_font=FONT,
-            text_font_size="13px",
-        )
-        self._legend.update(padding=2)
-        self.plot.add_layout(self._legend, "above")
-        self.plot.add_layout(self._note)
-        across, up = new_axis(), new_axis()
-        self.plot.update(below=[across], left=[up])
-        self.plot.center.extend([Grid(dimension=0, axis=across), Grid(dimension=1, axis=up)])
+        arguments = {"font": FONT, "ticks": asset("ticks.js"), "legend_columns": columns, "legend_items": []}
+        self._script = CustomJS(args=arguments, code=asset("figure.js"))
+        self.plot.js_on_change("inner_width", self._script)
+        self.plot.js_on_change("tags", self._script)
         self._shown: dict[str, Axis] = {}
-        self._sources: dict[str, ColumnDataSource] = {}
-        self._items: dict[str, Any] = {}
+        self._drawing: dict[str, Any] = {}
+        self._own_layers: dict[str, dict[str, Any]] = {}
+        self._facts: dict[str, Any] = {}
         self.show(drawing)
 
     def show(self, drawing: Drawing) -> None:
-        self._set_axis("x", drawing.x)
-        self._set_axis("y", drawing.y)
-        self._note.text = drawing.note
-        for series in drawing.series:
-            columns = series.columns()
-            if series.kind == "rules":
-                limits = self.plot.y_range
-                columns["y"] = np.full(len(columns["x"]), limits.end)
-            if series.name not in self._sources:
-                self._add(series, columns)
-            else:
-                set_data(self._sources[series.name], columns)
-            if item := self._items.get(series.name):
-                item.visible = bool(np.isfinite(columns["y"]).any())
-                if item.label.value != series.label:
-                    item.label = {"value": series.label}
-        for name in self._sources.keys() - {series.name for series in drawing.series}:
-            set_data(self._sources[name], dict.fromkeys(self._sources[name].data, np.empty(0)))
-            if name in self._items:
-                self._items[name].visible = False
+        axes = {"x": self._axis("x", drawing.x), "y": self._axis("y", drawing.y)}
+        self._drawing = axes | {"note": drawing.note, "layers": [*map(self._layer, drawing.series)]}
+        self._send()
 
-    def source(self, series: str) -> ColumnDataSource:
-        return self._sources[series]
+    def layer(self, name: str, *parts: Glyph, label: str = "") -> None:
+        """Glyphs above the series, for a script to fill through ``plot.figure.sources[name]``."""
+        self._own_layers[name] = {"name": name, "glyphs": parts, "label": label}
+        self._send()
 
-    def add_legend(self, label: str, renderer: Any) -> LegendItem:
-        item = LegendItem(label={"value": label}, renderers=[renderer])
-        self._legend.items.append(item)
-        return item
+    def tell(self, **facts: Any) -> None:
+        """Plain data for a script, which finds it in ``plot.figure.facts``."""
+        self._facts |= facts
+        self._send()
 
     def draw(
         self, kind: str, source: ColumnDataSource, colour: Any, y_range: str = "default", **style: Any
     ) -> Any:
-        """Add one of Bokeh's glyphs. Its own plotting methods make five of each, which slows every new tab."""
-        glyph = getattr(glyphs, kind)
-        colours = dict.fromkeys(glyph.properties() & {"line_color", "fill_color", "text_color"}, colour)
+        """Add a glyph that the server holds, as a tool needs. An image goes under the series, others above."""
         return self.plot.add_glyph(
-            source, glyph(**colours | style), y_range_name=y_range, nonselection_glyph=None
+            source,
+            getattr(glyphs, kind)(**glyph(kind, colour, **style)[1]),
+            y_range_name=y_range,
+            nonselection_glyph=None,
+            level="underlay" if kind.startswith("Image") else "glyph",
         )
 
-    def _add(self, series: Series, columns: dict[str, Any]) -> None:
-        source = self._sources[series.name] = ColumnDataSource(columns, name=f"{self.name}.{series.name}")
+    def add_legend(self, label: str, renderer: Any) -> LegendItem:
+        """For a glyph from `draw`."""
+        item, arguments = LegendItem(label={"value": label}, renderers=[renderer]), self._script.args
+        self._script.args = {**arguments, "legend_items": [*arguments["legend_items"], item]}
+        return item
 
-        def draw(kind: str, **style: Any) -> Any:
-            return self.draw(kind, source, series.colour, **style)
+    def _send(self) -> None:
+        layers = [*self._drawing["layers"], *self._own_layers.values()]
+        self.plot.tags = [json.dumps(self._drawing | {"layers": layers, "facts": self._facts})]
 
-        stroke = {"line_width": series.width, "line_alpha": series.alpha, "line_dash": series.dash}
+    def _layer(self, series: Series) -> dict[str, Any]:
+        columns = series.columns()
         if series.kind == "rules":
-            main = draw("VSpan", **stroke)
-            draw("Text", x_offset=4, y_offset=15, text_font_style="bold", **LETTERS)
-        elif series.kind == "points":
-            size = 3 + 2 * series.width if series.width > 1 else 3.5
-            fill, outline = (0, 1.5) if series.hollow else (series.alpha, 0)
-            main = draw("Scatter", marker=series.marker, size=size, line_width=outline, fill_alpha=fill)
-        elif series.kind == "bars":
-            main = draw("VBar", width=0.66, top="y", fill_alpha=0.1 if series.hollow else 0.5)
-        else:
-            if series.kind == "area":
-                draw("VArea", y1=0, y2="y", fill_alpha=0.1)
-            elif series.low is not None:
-                draw("VArea", y1="low", y2="high", fill_alpha=0.2)
-            main = draw("Line", line_join="round", **stroke)
-        if series.low is not None and series.kind in ("points", "bars"):
-            draw(
-                "Segment", x0="x", y0="low", x1="x", y1="high", line_width=2 if series.kind == "points" else 4
-            )
-        if series.label:
-            self._items[series.name] = self.add_legend(series.label, main)
+            columns["y"] = np.full(len(columns["x"]), self.plot.y_range.end, dtype=float)
+        return {
+            "name": f"{self.name}.{series.name}",
+            "glyphs": _glyphs(series),
+            "label": series.label if np.isfinite(columns["y"]).any() else "",
+            "columns": {
+                name: values if name == "text" else base64.b64encode(values.astype("<f8").tobytes()).decode()
+                for name, values in columns.items()
+            },
+        }
 
-    def _set_axis(self, name: str, wanted: Axis) -> None:
-        before = self._shown.get(name)
-        if wanted == before:
-            return
-        self._shown[name] = wanted
-        axis, limits = getattr(self.plot, name + "axis")[0], getattr(self.plot, name + "_range")
-        axis.axis_label = wanted.label
-        fresh = before is None or (before.log, before.label) != (wanted.log, wanted.label)
+    def _axis(self, name: str, wanted: Axis) -> dict[str, Any]:
+        before, limits = self._shown.get(name), getattr(self.plot, name + "_range")
         span = (limits.start, limits.end)
-        if wanted.span:
-            span = wanted.span if wanted.exact else settle(None if fresh else span, wanted.span, wanted.log)
-        elif fresh:
-            span = (1, 1000) if wanted.log else (0, 1)
-        limits.update(start=span[0], end=span[1])
-        if wanted.log != isinstance(getattr(self.plot, name + "_scale"), LogScale):
-            setattr(self.plot, name + "_scale", LogScale() if wanted.log else LinearScale())
-        ticks = _decades(*span) if wanted.log else wanted.ticks
-        if (ticks is None) == isinstance(axis.ticker, FixedTicker):
-            axis.ticker = _even_ticker() if ticks is None else FixedTicker()
-        if ticks is not None:
-            axis.ticker.ticks = list(ticks)
-        names = {float(tick): text for tick, text in (wanted.ticks or {}).items()}
-        if names.keys() or axis.major_label_overrides:
-            axis.major_label_overrides = names
+        if wanted != before:
+            self._shown[name] = wanted
+            fresh = before is None or (before.log, before.label) != (wanted.log, wanted.label)
+            if wanted.span:
+                span = (
+                    wanted.span if wanted.exact else settle(None if fresh else span, wanted.span, wanted.log)
+                )
+            elif fresh:
+                span = (1, 1000) if wanted.log else (0, 1)
+            limits.update(start=span[0], end=span[1])
+            if wanted.log != bool(before and before.log):
+                setattr(self.plot, name + "_scale", LogScale() if wanted.log else LinearScale())
+        ticks = decades(*span) if wanted.log else wanted.ticks
+        return {
+            "label": wanted.label,
+            "shown": wanted.shown,
+            "ticks": None if ticks is None else [*map(float, ticks)],
+            "names": [(float(tick), text) for tick, text in (wanted.ticks or {}).items()],
+        }
 
 
-def new_axis(labels: str | None = None, **options: Any) -> Any:
-    """``labels`` is JavaScript that writes a ``tick``."""
-    formatter: Any = CustomJSTickFormatter(code=labels or asset("ticks.js"))
-    return LinearAxis(**_AXIS_STYLE, ticker=_even_ticker(), formatter=formatter, **options)
+def _glyphs(series: Series) -> list[Glyph]:
+    """The last one stands for the series in the legend."""
+    colour = series.colour
+    stroke = {"line_width": series.width, "line_alpha": series.alpha, "line_dash": series.dash}
+    x, y, low, high = map(column, ("x", "y", "low", "high"))
+    if series.kind == "rules":
+        heading = glyph(
+            "Text", colour, x_offset=4, y_offset=15, text_font_style="bold", text_font_size="11.5px"
+        )
+        return [heading, glyph("VSpan", colour, **stroke)]
+    if series.kind in ("line", "area"):
+        line = glyph("Line", colour, line_join="round", **stroke)
+        if series.kind == "area":
+            return [glyph("VArea", colour, y1=0, y2=y, fill_alpha=0.1), line]
+        return (
+            [line] if series.low is None else [glyph("VArea", colour, y1=low, y2=high, fill_alpha=0.2), line]
+        )
+    if series.kind == "bars":
+        main = glyph("VBar", colour, width=0.66, top=y, fill_alpha=0.1 if series.hollow else 0.5)
+    else:
+        size = 3 + 2 * series.width if series.width > 1 else 3.5
+        fill, outline = (0, 1.5) if series.hollow else (series.alpha, 0)
+        main = glyph("Scatter", colour, marker=series.marker, size=size, line_width=outline, fill_alpha=fill)
+    bars = glyph("Segment", colour, x0=x, y0=low, x1=x, y1=high, line_width=4 if series.kind == "bars" else 2)
+    return [main] if series.low is None else [bars, main]
 
 
 def set_data(source: ColumnDataSource, columns: dict[str, Any]) -> None:
@@ -208,33 +180,6 @@ def set_data(source: ColumnDataSource, columns: dict[str, Any]) -> None:
         source.data = (
             {name: np.asarray(values).tolist() for name, values in columns.items()} if short else columns
         )
-
-
-def settle(
-    current: tuple[float, float] | None, wanted: tuple[float, float], log: bool
-) -> tuple[float, float]:
-    """Keep the current range while it holds ``wanted`` and is not mostly empty. Else take a round one."""
-    low, high = wanted
-    if log:
-        first = math.floor(2 * math.log10(low)) / 2
-        rounded = 10.0**first, 10.0 ** max(math.ceil(2 * math.log10(high)) / 2, first + 1)
-        roomy = current and current[1] / current[0] > 11 * rounded[1] / rounded[0]
-    else:
-        width = high - low or abs(high) or 1.0
-        step = 10 ** math.floor(math.log10(width)) / 4
-        rounded = step * math.floor(low / step), step * math.ceil((low + 1.08 * width) / step)
-        roomy = current and current[1] - current[0] > 2.2 * width
-    return current if current and current[0] <= low and high <= current[1] and not roomy else rounded
-
-
-def _even_ticker() -> BasicTicker:
-    return BasicTicker(desired_num_ticks=5, num_minor_ticks=0)
-
-
-def _decades(low: float, high: float) -> list[float]:
-    first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
-    multiples = (1, 3) if high / low < 99 else (1,)
-    return [m * 10.0**power for power in range(first, last + 1, 1 + (last - first) // 8) for m in multiples]
 
 
 def _same(old: Any, new: Any) -> bool:

@@ -2,14 +2,13 @@ const FILM_SECONDS = 11
 const HOLD = 0.12 // Of the film's length, at its end.
 
 function height(x) {
-  const {x: grid, y: values} = well.data
+  const {x: grid, y: values} = plot.figure.sources[`${plot.name}.potential`].data
   const at = Math.min(Math.max(((x - grid[0]) / (grid.at(-1) - grid[0])) * (grid.length - 1), 0), grid.length - 1.001)
   const below = Math.floor(at)
   return values[below] + (at - below) * (values[below + 1] - values[below])
 }
 
-function draw(seconds, mode) {
-  const {beads: [count], duration: [duration], film: [id]} = facts.data
+function draw(seconds, {mode, beads: count, duration, film: id}, {[`${plot.name}.beads`]: beads, centre}) {
   const positions = film.data.x
   const frames = Math.floor(positions.length / count)
   if (memory.film != id) {

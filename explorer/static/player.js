@@ -1,4 +1,4 @@
-// Calls draw(seconds, memory), from the script that follows, for as long as the plot is on the page.
+// Calls draw(seconds, facts, sources), from the script that follows, for as long as the plot is on the page.
 // The data came once, so an animation costs the server nothing and also plays in an exported file.
 const memory = (plot.animation ??= {clock: 0, running: false})
 const calm = matchMedia("(prefers-reduced-motion: reduce)").matches
@@ -11,8 +11,11 @@ function beat(before) {
     return
   }
   const now = performance.now()
-  if (view.el.offsetWidth > 0 && !document.hidden) {
-    draw(Math.min(now - before, 250) / 1000, control.data.mode[0])
+  if (view.el.offsetWidth > 0 && !document.hidden && plot.figure != null) {
+    const {facts, sources} = plot.figure
+    memory.stale ||= memory.tags != plot.tags
+    memory.tags = plot.tags
+    draw(Math.min(now - before, 250) / 1000, facts, sources)
     memory.stale = false
   }
   // Waiting for the paint as well keeps a slow machine responsive.

@@ -42,8 +42,9 @@ function picture() {
   return new Promise((resolve) => canvas.toBlob(resolve))
 }
 
-Promise.resolve(format == "csv" ? table() : picture()).then((blob) => {
+async function save(format) {
+  const blob = format == "csv" ? table() : await picture()
   const link = Object.assign(document.createElement("a"), {href: URL.createObjectURL(blob), download: `${plots[0].name}.${format}`})
   link.click()
   setTimeout(() => URL.revokeObjectURL(link.href), 60000)
-})
+}

@@ -1,10 +1,12 @@
 const STAGE_SECONDS = 2.2
 const MOVING = 0.75 // The share of that time in which trials move. Then the outcome stands still.
+const LINES = ["earlier", "fell", "arrived", "running", "fell_ends", "arrived_ends", "running_ends"]
 
-function draw(seconds, mode) {
-  const count = stages.data.start.length
-  if (memory.replay != stages.data.replay[0]) {
-    memory.replay = stages.data.replay[0]
+function draw(seconds, {mode, stages, replay}, sources) {
+  placePlanes()
+  const count = stages.length
+  if (memory.replay != replay) {
+    memory.replay = replay
     memory.clock = 0
   }
   const end = count - 0.001
@@ -20,8 +22,8 @@ function draw(seconds, mode) {
   memory.drawn = `${stage} ${progress}`
 
   const {x, time, stage: stage_of, succeeded} = trials.data
-  const now = (stages.data.duration[stage] ?? 0) * progress ** 2
-  const lines = Object.fromEntries(Object.keys(shown).map((name) => [name, {x: [NaN], y: [NaN]}])) // A legend needs a row.
+  const now = (stages[stage]?.duration ?? 0) * progress ** 2
+  const lines = Object.fromEntries(LINES.map((name) => [name, {x: [NaN], y: [NaN]}])) // A legend needs a row.
   for (let first = 0; count > 0 && first < x.length; ) {
     let last = first
     while (last + 1 < x.length && !isNaN(x[last + 1])) last++
@@ -43,7 +45,7 @@ function draw(seconds, mode) {
     }
     first = last + 2
   }
-  for (const name in shown) shown[name].data = lines[name]
-  band.data = count > 0 ? {x0: [stages.data.start[stage]], x1: [stages.data.goal[stage]]} : {x0: [], x1: []}
-  caption.text = count > 0 ? stages.data.caption[stage] : ""
+  for (const name of LINES) sources[`shown ${name}`].data = lines[name]
+  sources.band.data = count > 0 ? {x0: [stages[stage].start], x1: [stages[stage].goal]} : {x0: [], x1: []}
+  caption.text = count > 0 ? stages[stage].caption : ""
 }

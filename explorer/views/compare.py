@@ -14,8 +14,9 @@ from explorer.charts.figure import Figure
 from explorer.live.work import RACE_SECONDS, Racer
 from explorer.units import number
 from explorer.views.base import View
+from explorer.views.card import card
 from explorer.views.headline import STATUS, rate_text
-from explorer.views.parts import Text, box, button, card, set_hidden, widget
+from explorer.views.parts import Text, box, button, set_hidden, widget
 
 CHOSEN = ("tst+ffdc", "tst+vddc", "ffs", "direct")
 

@@ -7,7 +7,7 @@ from typing import Any
 from explorer.charts import estimates
 from explorer.charts.figure import Figure
 from explorer.views.base import View
-from explorer.views.parts import card
+from explorer.views.card import card
 
 
 class KappaView(View):

@@ -12,7 +12,6 @@ from bokeh import models
 from bokeh.models import widgets
 
 from engine import PARAMETERS, InputError
-from explorer.charts.figure import Figure
 from explorer.live.changes import as_text, page_default
 from explorer.theme import asset, method_name
 from explorer.views.base import View
@@ -87,41 +86,6 @@ def typed(name: str, value: str) -> dict[str, Any]:
     return {name: value.strip() or page_default(name)}
 
 
-def card(
-    title: str,
-    help: str,
-    *figures: Figure,
-    rows: str = "minmax(0, 1fr)",
-    classes: str = "",
-    footer: Any = None,
-    extra: Sequence[models.ColumnDataSource] = (),
-) -> Any:
-    """Plots under a title and a line of help, with buttons that save them. ``extra`` is more data to save."""
-    plots = [figure.plot for figure in figures]
-    run_script(plots[0], asset("repaint.js", "refit.js"), {}, ())
-    buttons = []
-    for format, meaning, right in (("csv", "data", 42), ("png", "picture", 6)):
-        save = widgets.Button(
-            label=format.upper(),
-            html_attributes={"title": f"Download this plot's {meaning}"},
-            stylesheets=[asset("save.css")],
-            css_variables={"--right": f"{right}px"},
-        )
-        arguments = {"plots": plots, "extra": list(extra), "format": format}
-        save.js_on_click(models.CustomJS(args=arguments, code=asset("save.js")))
-        buttons.append(save)
-    header = widgets.Div(text=heading(title, help), disable_math=True, stylesheets=[asset("heading.css")])
-    layout = models.Column(
-        children=[header, *buttons, *plots, *([] if footer is None else [footer])],
-        sizing_mode="stretch_both",
-        stylesheets=[asset("card.css")],
-        styles={"--rows": rows},
-        css_classes=classes.split(),
-        name=f"{figures[0].name} card",
-    )
-    return pn.pane.Bokeh(layout, margin=0)
-
-
 def scrubber(name: str, help: str, **options: Any) -> Any:
     """A slider that a script in the browser follows."""
     options |= {
@@ -145,11 +109,6 @@ def run_script(plot: Any, code: str, arguments: dict[str, Any], triggers: Sequen
     for source in triggers:
         source.js_on_change("data", script)
     return script
-
-
-def retitle(panel: Any, title: str, help: str) -> None:
-    """Change the words on a `card`."""
-    panel.object.children[0].text = heading(title, help)
 
 
 def upload(view: View, label: str, help: str, read: Callable[[bytes, str], None], **options: Any) -> Any:

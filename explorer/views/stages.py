@@ -9,7 +9,7 @@ from explorer.charts import estimates
 from explorer.charts.drawing import Drawing
 from explorer.charts.figure import Figure
 from explorer.views.base import View
-from explorer.views.parts import card, retitle
+from explorer.views.card import card, retitle
 
 _STAGES = "3 · Stage probabilities", "The share that gets on, with 95% bars."
 _ESCAPES = "3 · Escape curve", "The share that has reached B, with 95% band."

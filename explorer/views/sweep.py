@@ -12,8 +12,9 @@ from explorer.charts.figure import Figure
 from explorer.live.studies import MAX_SWEEP_POINTS
 from explorer.units import Units
 from explorer.views.base import View
+from explorer.views.card import card
 from explorer.views.files import download, opener
-from explorer.views.parts import Text, box, button, card, widget
+from explorer.views.parts import Text, box, button, widget
 
 _SETTINGS = {"Beads N": "beads", "Temperature (Arrhenius)": "temperature", "Friction γ": "friction"}
 _REDUCED = {"beads": "4:20:4,24:64:8", "temperature": "0.5,0.6,0.75,1,1.25,1.5", "friction": "0.1:12.8:x2"}

@@ -9,7 +9,7 @@ from explorer.chain.views.film import Film
 from explorer.charts.figure import Figure
 from explorer.units import plane_name
 from explorer.views.base import View
-from explorer.views.parts import card
+from explorer.views.card import card
 
 
 class ChainView(View):

@@ -16,7 +16,8 @@ from explorer.chain.views.film import Film, escape_of
 from explorer.charts.drawing import Axis, Drawing
 from explorer.charts.figure import Figure
 from explorer.views.base import View
-from explorer.views.parts import box, card, local_source, scrubber
+from explorer.views.card import card
+from explorer.views.parts import box, local_source, scrubber
 
 _LEFT_TO_RIGHT = interp_palette(("#12365f", theme.FREE_ENERGY, "#ffffff", "#4cc3a1", "#00684c"), 64)
 

@@ -12,8 +12,8 @@ from explorer import theme
 from explorer.chain import drawings
 from explorer.chain.state import ChainState
 from explorer.charts.drawing import thinned
-from explorer.charts.figure import Figure, set_data
-from explorer.views.parts import local_source, run_script
+from explorer.charts.figure import Figure, glyph
+from explorer.views.parts import run_script
 
 _MAX_POSITIONS = 40_000
 
@@ -27,38 +27,24 @@ class Film:
         self, name: str, state: ChainState, slider: Any = None, play: Any = None, cursor: Any = None
     ) -> None:
         self.figure = Figure(name, drawings.well(state.settings, state.units))
-        plot, draw = self.figure.plot, self.figure.draw
-        beads, centre = local_source(f"{name}.beads"), local_source(columns="x")
-        draw("VSpan", centre, theme.PLANE, line_width=1.5, line_dash="dashed")
-        draw("Line", beads, theme.CHAIN, line_alpha=0.5, line_width=1.5)
-        self._dots = draw("Scatter", beads, theme.CHAIN, fill_alpha=0.65, line_color=theme.FREE_ENERGY)
-        self.figure.add_legend("beads", self._dots)
+        self.figure.layer("centre", glyph("VSpan", theme.PLANE, line_width=1.5, line_dash="dashed"))
         self._frames: Any = None
         self._film = models.ColumnDataSource({"x": np.empty(0, np.float32)}, name=f"{name} film")
-        self._facts = models.ColumnDataSource({"beads": [1], "duration": [0], "film": [-1]})
-        self._control = models.ColumnDataSource({"mode": [state.mode]})
-        sources = {
-            "film": self._film,
-            "facts": self._facts,
-            "control": self._control,
-            "well": self.figure.source("potential"),
-        }
-        arguments = sources | {
-            "beads": beads,
-            "centre": centre,
-            "slider": slider,
-            "play": play,
-            "cursor": cursor,
-        }
-        run_script(plot, theme.asset("player.js", "chain.js"), arguments, list(sources.values()))
+        arguments = {"film": self._film, "slider": slider, "play": play, "cursor": cursor}
+        run_script(self.figure.plot, theme.asset("player.js", "chain.js"), arguments, [self._film])
 
     def refresh(self, state: ChainState, changed: set[str]) -> None:
         """Play the replay's whole escape, or until there is one, the arrivals at its latest plane."""
         units, beads = state.units, state.settings.chain.beads
         if changed & {"settings", "dna"}:
             self.figure.show(drawings.well(state.settings, units))
-            self._dots.glyph.size = 13 if beads <= 4 else 10 if beads <= 32 else 8
-        set_data(self._control, {"mode": [state.mode]})
+            size = 13 if beads <= 4 else 10 if beads <= 32 else 8
+            self.figure.layer(
+                f"{self.figure.name}.beads",
+                glyph("Line", theme.CHAIN, line_alpha=0.5, line_width=1.5),
+                glyph("Scatter", theme.CHAIN, size=size, fill_alpha=0.65, line_color=theme.FREE_ENERGY),
+            )
+        self.figure.tell(mode=state.mode)
         escape = escape_of(state)
         frames = (
             escape.configurations if escape else state.stages[-1].configurations if state.stages else None
@@ -71,7 +57,7 @@ class Film:
         frames = frames[thinned(len(frames), max(_MAX_POSITIONS // beads, 60))]
         self._film.data = {"x": (frames * units.length.factor).astype(np.float32).ravel()}
         duration = float(escape.times[-1] * units.time.factor) if escape else 0
-        self._facts.data = {"beads": [beads], "duration": [duration], "film": [next(_films)]}
+        self.figure.tell(beads=beads, duration=duration, film=next(_films))
 
 
 def escape_of(state: ChainState) -> Any:

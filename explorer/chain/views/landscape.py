@@ -7,7 +7,7 @@ from typing import Any
 from explorer.chain import drawings
 from explorer.charts.figure import Figure
 from explorer.views.base import View
-from explorer.views.parts import card
+from explorer.views.card import card
 
 
 class LandscapeView(View):

@@ -15,7 +15,8 @@ from explorer.chain.landscape import SPECTRUM_MODES
 from explorer.charts.drawing import Axis, Drawing, extent, thinned
 from explorer.charts.figure import Figure
 from explorer.views.base import View
-from explorer.views.parts import box, card, local_source, run_script, scrubber
+from explorer.views.card import card
+from explorer.views.parts import box, local_source, run_script, scrubber
 
 _MAX_IMAGES = 120
 

@@ -15,7 +15,8 @@ from explorer.charts.figure import Figure
 from explorer.live.changes import as_text, value_of
 from explorer.units import number
 from explorer.views.base import View
-from explorer.views.parts import Text, box, card, field, heading, set_hidden, typed, upload, widget
+from explorer.views.card import card
+from explorer.views.parts import Text, box, field, heading, set_hidden, typed, upload, widget
 
 _OWN = {
     "formula": "Type V(x) and press Enter.",

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import engine
 import explorer
 from explorer.charts import estimates, studies
-from explorer.charts.figure import settle
+from explorer.charts.ranges import settle
 from explorer.live.work import Racer
 from explorer.units import DNA_TIME, Units, number, with_error
 from tests import reference
