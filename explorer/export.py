@@ -10,7 +10,7 @@ from bokeh.document import Document
 from bokeh.resources import INLINE
 
 from engine import InputError
-from engine.storage.files import writable_path, write_atomically
+from engine.storage import writable_path, write_atomically
 from explorer.frame import Frame
 from explorer.lessons import find_lesson
 from explorer.live.host import private_host

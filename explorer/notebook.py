@@ -23,7 +23,9 @@ def load_panel() -> None:
 def load_holoviews() -> None:
     import holoviews as hv
 
+    chosen = hv.Store.current_backend if hv.Store.loaded_backends() else "bokeh"
     hv.extension("bokeh", inline=True, logo=False)
+    hv.Store.set_current_backend(chosen)  # Loading a backend also makes it the one in use.
     pn.viewable.Viewable._preprocessing_hooks.append(_inline_in_notebooks)
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from bokeh.document import Document
 
-from engine import PARAMETERS, InputError
+from engine import InputError
 from explorer.lessons import LESSONS, Lesson
-from explorer.live.changes import page_default
+from explorer.live.changes import left_out
 from explorer.live.host import Host
 from explorer.live.session import Session
 from explorer.systems import implied_system, open_system, systems
@@ -41,11 +41,11 @@ def session_from(query: Mapping[str, str], host: Host, document: Document | None
     names = system.state.names
     # Mail and course software add names of their own to links, so only near misses are reported.
     problems += [
-        f"The link's {other[:40]} is no setting. Did you mean {close[0]}?"
+        f"The link's {other[:40]} is no setting. Did you mean {close[0]}=?"
         for other in query
         if other not in names and (close := difflib.get_close_matches(other[:40], names, 1, 0.8))
     ]
-    given = {key: text or _default(key) for key, text in query.items() if key in names}
+    given = {key: text or left_out(key) for key, text in query.items() if key in names}
     if given or query.keys() & {"lesson", "tab", "theme"}:
         problems += _open_what_can_be(session, name, lesson, given)
     else:
@@ -54,10 +54,6 @@ def session_from(query: Mapping[str, str], host: Host, document: Document | None
     state.tab = tab or state.tab
     state.notice = " ".join([*problems[:_MOST_PROBLEMS], state.notice]).strip()
     return session
-
-
-def _default(name: str) -> Any:
-    return page_default(name) if name in PARAMETERS else None
 
 
 def _open_what_can_be(session: Session, name: str, lesson: Lesson | None, given: dict[str, Any]) -> list[str]:
@@ -70,15 +66,15 @@ def _open_what_can_be(session: Session, name: str, lesson: Lesson | None, given:
             return str(error)
         return ""
 
-    def left_out(key: str, reason: str) -> str:
-        return f"The link's {key} is not used, and the default is. {reason}"
+    def unused(key: str, reason: str) -> str:
+        return f"The link's {key} is not used, and the default is: {reason}"
 
     # Values can depend on each other, so first try them all, then all but one, and only then one by one.
     if not (reason := refusal(given)):
         return []
     for key in reversed(given):
         if not refusal({other: value for other, value in given.items() if other != key}):
-            return [left_out(key, reason)]
+            return [unused(key, reason)]
     if reason := refusal({}):
         if lesson is None:  # Not even the defaults suit this server.
             raise InputError(reason)
@@ -87,7 +83,7 @@ def _open_what_can_be(session: Session, name: str, lesson: Lesson | None, given:
     problems = []
     for key, value in given.items():
         if reason := refusal(kept | {key: value}):
-            problems.append(left_out(key, reason))
+            problems.append(unused(key, reason))
         else:
             kept[key] = value
     return problems

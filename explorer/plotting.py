@@ -2,34 +2,39 @@
 
 from __future__ import annotations
 
-import threading
+import os
+from collections.abc import Mapping
 from typing import Any
 
 import holoviews as hv
 
+import engine
 from engine import InputError, Result
-from explorer.chain import drawings as chain_drawings
-from explorer.chain.landscape import landscape as compute_landscape
 from explorer.charts import estimates, studies
 from explorer.charts.drawing import Drawing, Series
 from explorer.notebook import load_holoviews
+from explorer.systems import systems
 from explorer.units import Units
 
 
 def plot(result: Any, kind: str | None = None) -> Any:
-    """A `Result` or a sweep's Dataset as a HoloViews Layout, or one ``kind`` of its plots as an Overlay.
+    """Plots of a run or a sweep, as ordinary HoloViews objects that are styled for Bokeh.
 
-    A result has ``landscape``, and as its method allows ``convergence``, ``stages``, ``curve`` and
-    ``ensembles``. A sweep has ``rate`` and ``kappa``.
+    Args:
+        result: A `Result`, a sweep's Dataset, or the file of either. A `Chain` or `Settings` gives its landscape.
+        kind: One plot's name. A result has ``landscape``, and as its method allows ``convergence``, ``stages``,
+            ``curve`` and ``ensembles``. A sweep has ``rate`` and ``kappa``.
+
+    Returns:
+        A Layout of all the plots, or the Overlay of one ``kind``. HoloViews' backend stays as it was.
+
+    Example:
+        >>> import flatbarrier as fb
+        >>> [one.label for one in fb.plot(fb.rate(method="tst"))]
+        ['landscape']
     """
-    if isinstance(result, Result):
-        drawings = _result_drawings(result)
-    elif hasattr(result, "data_vars") and "rate" in result and "settings" in result.attrs:
-        units = Units.of_sweep(result)
-        drawings = {name: studies.sweep(result, name, units) for name in ("rate", "kappa")}
-    else:
-        raise InputError(f"plot takes a Result or a sweep's Dataset; got {type(result).__name__}.")
-    if kind is not None and kind not in drawings:
+    drawings = _drawings(engine.load(result) if isinstance(result, str | bytes | os.PathLike) else result)
+    if kind is not None and (not isinstance(kind, str) or kind not in drawings):
         raise InputError(f"This result has no plot called {kind!r}: choose from {', '.join(drawings)}.")
     load_holoviews()
     if kind is not None:
@@ -38,19 +43,22 @@ def plot(result: Any, kind: str | None = None) -> Any:
     return hv.Layout(overlays).cols(2).opts(shared_axes=False, backend="bokeh")
 
 
-def _result_drawings(result: Result) -> dict[str, Drawing]:
-    settings, units = result.settings, Units.of(result.settings)
-    *_, landscape = compute_landscape(settings, threading.Event())
-    drawings = {"landscape": chain_drawings.profile(landscape, units, planes=result.planes)}
-    if result.rate and len(result.history.rate):
-        drawings["convergence"] = estimates.convergence(result, units)
-    if result.stage_probabilities:
-        drawings["stages"] = estimates.stages(result)
-    if result.curve:
-        drawings["curve"] = estimates.curve(result, units, result.method)
-    if result.ensembles:
-        names = chain_drawings.ensemble_names(result.method, len(result.ensembles))
-        drawings["ensembles"] = chain_drawings.ensembles(settings, result.ensembles, names, units)
+def _drawings(source: Any) -> Mapping[str, Drawing]:
+    if hasattr(source, "data_vars") and "rate" in source and "settings" in source.attrs:
+        return {name: studies.sweep(source, name, Units.of_sweep(source)) for name in ("rate", "kappa")}
+    drawings = {name: one for system in systems().values() for name, one in system.drawings(source).items()}
+    if isinstance(source, Result):
+        units = Units.of(source.settings)
+        if not drawings or (source.rate and len(source.history.rate)):
+            drawings["convergence"] = estimates.convergence(source, units)
+        if source.stage_probabilities:
+            drawings["stages"] = estimates.stages(source)
+        if source.curve:
+            drawings["curve"] = estimates.curve(source, units, source.method)
+    if not drawings:
+        raise InputError(
+            f"plot takes a Result, a sweep's Dataset, a saved file, a Chain or Settings; got {type(source).__name__}."
+        )
     return drawings
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import asyncio
+import gc
+import sys
 import threading
 import time
 from collections.abc import Sequence
@@ -11,18 +13,19 @@ from typing import Any
 
 import panel as pn
 from bokeh.application.handlers import Handler
+from bokeh.settings import settings as bokeh_settings
 from panel.io.application import build_applications
 from tornado.netutil import bind_sockets
 from tornado.websocket import WebSocketClosedError
 
 import engine
 from engine import InputError
-from engine.kernels.compiler import must_compile
+from engine.running import must_compile
 from explorer.charts.sketch import sketch
 from explorer.frame import Frame
 from explorer.live.host import Host, public_host
-from explorer.live.tuning import tune_process
 from explorer.opening import session_from
+from explorer.origins import allowed_origins
 from explorer.page import Page
 from explorer.systems import systems
 from explorer.theme import asset
@@ -36,10 +39,21 @@ _LOOPBACK = ("localhost", "127.0.0.1")
 def open_tab(host: Host | None = None) -> Any:
     """The page for the browser tab that is being served, with the settings of its link."""
     pn.extension("katex")
+    host = host or public_host()
     document: Any = pn.state.curdoc
     query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
-    session = session_from(query, host or public_host(), document)
-    pn.state.on_session_destroyed(lambda _: session.close())
+    if host.tabs >= host.max_tabs:
+        document.template = asset("full.html")
+        document.template_variables["most"] = host.max_tabs
+        return pn.Spacer()
+    session = session_from(query, host, document)
+    host.tabs += 1
+
+    def close(_context: Any) -> None:
+        host.tabs -= 1
+        session.close()
+
+    pn.state.on_session_destroyed(close)
     frame = Frame(session, [Page(session)])
     session.poll()  # A landscape that is known already is in the page as it opens.
     if document:
@@ -57,11 +71,12 @@ def serve(
     workers: int | None = None,
     max_beads: int | None = None,
     max_seconds: float | None = None,
+    max_tabs: int | None = None,
 ) -> None:
-    """Serve the dashboard until Ctrl-C. ``allow_origins`` are the other names, host:port, that people type."""
+    """Serve the dashboard until Ctrl-C. ``allow_origins`` are the other addresses that people type."""
     if not 0 <= port <= 65535:
         raise InputError(f"port must be a whole number from 0 to 65535; got {port}.")
-    host = Host(workers, max_beads, max_seconds)
+    host = Host(workers, max_beads, max_seconds, max_tabs)
     try:
         # Binding once gives a plain reason for a failure, and the number of a free port if 0 asks for one.
         probes = bind_sockets(port, address)
@@ -73,6 +88,7 @@ def serve(
     for probe in probes:
         probe.close()
     name = "localhost" if address in ("", "0.0.0.0", "::", "::1") else address
+    origins = allowed_origins(allow_origins, port)
     pn.extension("katex")
     application = build_applications(lambda: open_tab(host), title=TITLE, location=False)["/"]
     application.add(_Queue())
@@ -80,13 +96,14 @@ def serve(
         {"/": application},
         port=port,
         address=address,
-        websocket_origin=[*(f"{own}:{port}" for own in {name, *_LOOPBACK}), *allow_origins],
+        websocket_origin=[*(f"{own}:{port}" for own in {name, *_LOOPBACK} if ":" not in own), *origins],
         show=False,
         start=False,
         verbose=False,
         check_unused_sessions_milliseconds=5000,
     )
     _warm_up(host)
+    _prepare_process()
     print(f"flatbarrier is at http://{name}:{port}/  (Ctrl-C stops it)", flush=True)
     server.io_loop.asyncio_loop.set_exception_handler(_unless_tab_closed)
     server.start()
@@ -137,4 +154,14 @@ def _warm_up(host: Host) -> None:
         load_kernels.start()
     else:
         load_kernels.function()
-    tune_process()
+
+
+def _prepare_process() -> None:
+    """Settings of the whole process, which only a server of our own should change."""
+    bokeh_settings.perform_document_validation = False  # It would check the same page again for every tab.
+    # Bokeh collects garbage whenever a tab closes. That is quick if it need not search the libraries.
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)
+    # The page's thread lets go of the interpreter at every write to a socket, and would wait 5 ms to get it back.
+    sys.setswitchinterval(0.001)

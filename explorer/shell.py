@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from numbers import Real
 from typing import Any
 
 from panel.viewable import Viewable, Viewer
 
-from engine import PARAMETERS, InputError
+from engine import PARAMETERS, InputError, Result
 from explorer.frame import Frame
 from explorer.lessons import DEFAULT_SYSTEM, find_lesson
 from explorer.live.host import private_host
@@ -83,6 +84,8 @@ class Explorer(Viewer):
 
     def wait(self, timeout: float | None = None) -> Any:
         """Block until the work has ended or is paused, and return the result."""
+        if timeout is not None and not isinstance(timeout, Real):
+            raise InputError(f"timeout must be a number of seconds, or None; got {timeout!r:.40}.")
         self._state.wait(timeout)
         return self.result
 
@@ -121,13 +124,14 @@ def _read_first_argument(source: Any) -> tuple[str | None, dict[str, Any]]:
     if isinstance(source, str):
         find_system(source)
         return source, {}
-    # The default system comes last, because it takes any Settings.
-    for name in sorted(systems(), key=DEFAULT_SYSTEM.__eq__):
-        if (given := systems()[name].settings_of(source)) is not None:
+    for name, system in systems().items():
+        if (
+            given := system.settings_of(source.settings if isinstance(source, Result) else source)
+        ) is not None:
             return name, dict(given)
     raise InputError(
         f"The first argument must be a Chain, Settings or one of {', '.join(map(repr, systems()))}; "
-        f"got {type(source).__name__}."
+        f"got {type(source).__name__}. A System of your own has no page: run it with rate, and plot the result."
     )
 
 

@@ -24,13 +24,15 @@ class System:
     title: str
     state: type[State]
     views: Mapping[str, type[View]]
-    """By the names that `Explorer.view` takes. ``controls`` goes at the side, and ``rate`` above the tabs."""
+    """By the names that `Explorer.view` takes. ``controls`` goes at the side; ``rate`` and any ``intro`` on top."""
     tabs: Mapping[str, Sequence[str]]
     """The views on each tab. layout.css places those of ``run`` and ``save``; other tabs stack theirs."""
     exported_tabs: Sequence[str] = ()
     """The tabs of an exported lesson, besides the lesson's own."""
     settings_of: Callable[[Any], Mapping[str, Any] | None] = lambda source: None
     """The settings that `Explorer`'s first argument stands for, or ``None`` if it is not of this system."""
+    drawings: Callable[[Any], Mapping[str, Drawing]] = lambda source: {}
+    """For `plot`: this system's own pictures of a result or of settings, and none of another system's."""
     preview: Callable[[Any], Drawing] | None = None
     """From the state, curves to show while the page loads."""
 

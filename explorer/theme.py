@@ -1,13 +1,15 @@
 """One colour per concept, and the style sheets and scripts that ship with the page.
 
 The colours are Okabe and Ito's, which stay apart under colour blindness and on light and dark grounds.
-Methods need three more, so each method has a marker of its own as well.
+Methods need more, so each method has a marker of its own as well.
 """
 
 from __future__ import annotations
 
 from functools import cache
 from importlib.resources import files
+
+from engine.methods import DEFAULT_METHOD, REGISTRY, Method
 
 FREE_ENERGY = "#1f83c4"
 """Also exact TST, which follows from it."""
@@ -21,36 +23,37 @@ PAPER = "#e69f00"
 CHAIN = "#3fa9e0"
 NEUTRAL = "#858f9e"
 
-METHOD_STYLES = {
-    "tst+ffdc": (SUCCESS, "circle"),
-    "htst+ffdc": (PAPER, "square"),
-    "tst+vddc": ("#8672e0", "triangle"),
-    "htst+vddc": ("#999933", "inverted_triangle"),
-    "ffs": ("#c0509f", "diamond"),
-    "direct": ("#a8704a", "star"),
-    "tst": (FREE_ENERGY, "plus"),
-    "htst": (ENERGY, "hex"),
-}
-
-METHOD_NAMES = {
-    "tst+ffdc": "TST + FFDC",
-    "htst+ffdc": "HTST + FFDC",
-    "tst+vddc": "TST + Voter-Doll",
-    "htst+vddc": "HTST + Voter-Doll",
-    "ffs": "Forward flux",
-    "direct": "Direct dynamics",
-    "tst": "Exact TST",
-    "htst": "Harmonic TST",
-}
+CURVE_STYLES = (
+    ("#8672e0", "triangle"),
+    ("#999933", "inverted_triangle"),
+    ("#c0509f", "diamond"),
+    ("#a8704a", "star"),
+    (CHAIN, "square_pin"),
+    (FAILURE, "triangle_pin"),
+    (PLANE, "circle_x"),
+    (NEUTRAL, "circle_cross"),
+)
+"""Colours and markers for methods, and for the curves of a sweep."""
 
 
-def method_style(method: str) -> tuple[str, str]:
-    """Its colour and marker. A method that is new to the engine gets plain ones."""
-    return METHOD_STYLES.get(method, (NEUTRAL, "circle"))
+def _concept_style(method: type[Method]) -> tuple[str, str] | None:
+    if method.name == DEFAULT_METHOD:
+        return SUCCESS, "circle"
+    if method.is_paper_recipe:
+        return PAPER, "square"
+    if method.starts_at_top and not method.samples:
+        return (ENERGY, "hex") if method.is_harmonic else (FREE_ENERGY, "plus")
+    return None
 
 
-def method_name(method: str) -> str:
-    return METHOD_NAMES.get(method, method)
+def method_style(name: str) -> tuple[str, str]:
+    """A method's colour and marker: those of its concept, or else the next free ones."""
+    others = [other for other, method in REGISTRY.items() if not _concept_style(method)]
+    return _concept_style(REGISTRY[name]) or CURVE_STYLES[others.index(name) % len(CURVE_STYLES)]
+
+
+def method_name(name: str) -> str:
+    return REGISTRY[name].title
 
 
 @cache

@@ -7,12 +7,23 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine import Settings
-from engine.core.units import AMU, BOLTZMANN, PICOSECOND
+from engine.core import amu_in_working_units
 
 DNA_LENGTH = 1.02
-"""nm. With the mass and temperature below, the paper's double-stranded DNA."""
-DNA_TIME = math.sqrt(1870 * AMU * (DNA_LENGTH * 1e-9) ** 2 / (BOLTZMANN * 300)) / PICOSECOND
+"""nm. With 1870 amu and 300 K, the paper's double-stranded DNA."""
+DNA_TIME = DNA_LENGTH * math.sqrt(1870 * amu_in_working_units("kT", "nm", 300))
+"""ps."""
 
+_DURATIONS = {
+    "years": 3.156e7,
+    "days": 86400,
+    "hours": 3600,
+    "s": 1,
+    "ms": 1e-3,
+    "μs": 1e-6,
+    "ns": 1e-9,
+    "ps": 1e-12,
+}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -41,7 +52,7 @@ class Units:
             names = settings.length_unit or "nm", "ps", settings.energy_unit, "1/s"
             return cls(*(Unit(1.0, name) for name in names))
         if dna:
-            rate = Unit(1 / (DNA_TIME * PICOSECOND), "1/s")
+            rate = Unit(1 / (DNA_TIME * _DURATIONS["ps"]), "1/s")
             return cls(Unit(DNA_LENGTH, "nm"), Unit(DNA_TIME, "ps"), Unit(1.0, "kT"), rate)
         return cls()
 
@@ -67,6 +78,17 @@ def with_error(value: float, error: float | None) -> str:
     decimals = min(max(1, -math.floor(math.log10(error / 2.5))), 6)
     pair = f"{value:.{decimals}f} ± {error:.{decimals}f}"
     return f"({pair}) × {_power(exponent)}" if exponent else pair
+
+
+def waiting_time(rate: float, unit: Unit) -> str:
+    """1 / rate: 2.5 × 10⁶ time units, or with real units 70 μs."""
+    time = 1 / (rate * unit.factor)
+    if not math.isfinite(time):
+        return f"over {_power(308)} {'s' if unit.name else 'time units'}"
+    if not unit.name:
+        return f"{number(time, 2)} time units"
+    name = next((name for name, length in _DURATIONS.items() if time >= length), "ps")
+    return f"{number(time / _DURATIONS[name], 3)} {name}"
 
 
 def plane_name(index: int) -> str:

@@ -3,7 +3,7 @@
 from engine.study.grid import parse_values
 from engine.study.parameters import EFFORT
 from engine.study.quantities import in_working_units
-from engine.study.settings import as_settings
+from engine.study.settings import SUPERSEDED_BY, as_settings
 from engine.study.summary import with_error
 
-__all__ = ["EFFORT", "as_settings", "in_working_units", "parse_values", "with_error"]
+__all__ = ["EFFORT", "SUPERSEDED_BY", "as_settings", "in_working_units", "parse_values", "with_error"]

@@ -13,6 +13,7 @@ from engine import Settings
 from explorer import theme
 from explorer.chain.landscape import Landscape
 from explorer.charts.drawing import Axis, Drawing, Series, thinned
+from explorer.charts.estimates import is_escape_curve
 from explorer.units import Units, plane_name
 
 CENTRE = "centre of mass X₀"
@@ -188,7 +189,7 @@ def ensembles(settings: Settings, groups: Sequence[Any], names: Sequence[str], u
 
 def ensemble_names(method: str, count: int) -> list[str]:
     """Of a result's ensembles, the last of which is at B."""
-    first = ["A"] if method == "direct" else [plane_name(index) for index in range(count - 1)]
+    first = ["A"] if is_escape_curve(method) else [plane_name(index) for index in range(count - 1)]
     return [*first, "B"][:count]
 
 

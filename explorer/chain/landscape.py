@@ -7,21 +7,16 @@ from collections.abc import Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 import engine
 from engine import Chain, InputError, Settings
-from engine.core.cache import SharedCache
-from engine.core.errors import Interrupted, NoEstimate
-from engine.systems.chain.free_energy import FreeEnergy
+from engine.core import Interrupted, NoEstimate, SharedCache
+from engine.systems import FreeEnergy, HarmonicRate, Path
 from explorer.live import work
 from explorer.live.pool import Rest
-
-if TYPE_CHECKING:
-    from engine.systems.chain.paths.harmonic import HarmonicRate
-    from engine.systems.chain.paths.path import Path
 
 SPECTRUM_MODES = 6
 
@@ -58,8 +53,9 @@ class Landscape:
 
 def landscape(settings: Settings, stop: threading.Event) -> Generator[Landscape]:
     limit = work.TimeLimit(stop, max(settings.max_seconds, work.SIDE_SECONDS))
+    system: Any = settings.build_system(limit.check)
     try:
-        known = Landscape(settings, settings.build_system(limit.check).free_energy())  # type: ignore[attr-defined]
+        known = Landscape(settings, system.free_energy())
     except Interrupted:
         raise InputError("The free energy takes too long to compute here: use fewer beads.") from None
     yield known

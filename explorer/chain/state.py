@@ -73,7 +73,7 @@ class ChainState(StudyState):
     def illustrate(self) -> None:
         super().illustrate()
         if other := work.companion_settings(self.settings):
-            self.submit("companion", partial(work.run, other, None))
+            self.submit("companion", partial(work.run, other, None), shared=True)
 
     def _wants_dna(self, given: Mapping[str, Any]) -> bool:
         if given.get("units") not in (None, "dna"):

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import threading
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
-from engine import PARAMETERS, Chain, Settings
+from engine import PARAMETERS, Chain, Result, Settings
+from engine.core import TooLarge
 from explorer.chain import drawings
+from explorer.chain.landscape import landscape
 from explorer.chain.state import ChainState
 from explorer.chain.views.chain import ChainView
 from explorer.chain.views.controls import Controls
@@ -18,6 +22,7 @@ from explorer.chain.views.potential import PotentialView
 from explorer.charts.drawing import Drawing
 from explorer.live.changes import given_by
 from explorer.systems import System
+from explorer.units import Units
 from explorer.views.compare import CompareView
 from explorer.views.files import FilesView
 from explorer.views.headline import Headline
@@ -30,7 +35,28 @@ from explorer.views.sweep import SweepView
 def _settings_of(source: Any) -> dict[str, Any] | None:
     if isinstance(source, Chain):
         return given_by(Settings(source), [entry.name for entry in fields(Chain)])
-    return given_by(source, PARAMETERS) if isinstance(source, Settings) else None
+    return given_by(source, PARAMETERS) if _is_of_chain(source) else None
+
+
+def _is_of_chain(settings: Any) -> bool:
+    return isinstance(settings, Settings) and settings.system_kind is Settings().system_kind
+
+
+def _drawings(source: Any) -> dict[str, Drawing]:
+    result = source if isinstance(source, Result) else None
+    settings = result.settings if result else Settings(source) if isinstance(source, Chain) else source
+    if not _is_of_chain(settings):
+        return {}
+    found, units = {}, Units.of(settings)
+    with suppress(
+        *[TooLarge] if result else []
+    ):  # Some methods run chains whose free energy is out of reach.
+        *_, known = landscape(settings, threading.Event())
+        found["landscape"] = drawings.profile(known, units, planes=result.planes if result else ())
+    if result and result.ensembles:
+        names = drawings.ensemble_names(result.method, len(result.ensembles))
+        found["ensembles"] = drawings.ensembles(settings, result.ensembles, names, units)
+    return found
 
 
 def _preview(state: ChainState) -> Drawing:
@@ -68,5 +94,6 @@ SYSTEM = System(
     },
     exported_tabs=("run", "mechanism"),
     settings_of=_settings_of,
+    drawings=_drawings,
     preview=_preview,
 )

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from engine import Result
+from engine.methods import REGISTRY
 from explorer import theme
 from explorer.charts.drawing import Axis, Drawing, Series, extent, interval, thinned
 from explorer.units import Units, plane_name
 
 if TYPE_CHECKING:
-    from engine.running.replay import StageReplay
+    from engine.running import StageReplay
 
 EFFORT = "force evaluations"
 
@@ -83,9 +84,14 @@ def _stage_bars(
     )
 
 
+def is_escape_curve(method: str) -> bool:
+    """Whether the method just waits for escapes."""
+    return REGISTRY[method].curve == "escape_probability"
+
+
 def curve(result: Result | None, units: Units, method: str) -> Drawing:
     """The escape curve of direct dynamics with its fits, or Voter and Doll's κ(t) with its plateau."""
-    direct = method == "direct"
+    direct = is_escape_curve(method)
     time = value = error = np.empty(0)
     if result and result.curve:
         shown = thinned(len(result.curve.time), 200)
@@ -139,9 +145,9 @@ def kappa(
 ) -> Drawing:
     """κ against effort. A method without κ implies one: its rate over ``tst_rate``."""
     runs = [run for run in (result, companion) if run]
-    paper = next((run for run in runs if run.method == "htst+ffdc"), None)
+    paper = next((run for run in runs if REGISTRY[run.method].is_paper_recipe), None)
     unbiased = next((run for run in runs if run is not paper), None)
-    implied = unbiased is not None and unbiased.method in ("ffs", "direct")
+    implied = unbiased is not None and not REGISTRY[unbiased.method].starts_at_top
     if unbiased and implied:
         own = history(unbiased, "rate", 1 / tst_rate if tst_rate else np.nan)
     else:
@@ -149,8 +155,8 @@ def kappa(
     tracks = own, history(paper, "kappa"), history(pinned, "kappa")
     top = extent(*(track["y"][len(track["y"]) // 3 :] for track in tracks))
     note = ""
-    if result and result.method in ("tst", "htst"):
-        note = "TST alone takes κ = 1"
+    if result and not (method := REGISTRY[result.method]).samples:
+        note = "TST alone takes κ = 1" if method.starts_at_top else "This method runs no trials"
     elif result and result.status != "running" and not top:
         note = "Nothing reached B"
     return Drawing(

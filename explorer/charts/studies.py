@@ -14,14 +14,13 @@ from engine import PARAMETERS
 from explorer import theme
 from explorer.charts.drawing import Axis, Drawing, Series, extent, interval
 from explorer.charts.estimates import EFFORT, history
+from explorer.labels import label_of
 from explorer.live.work import Racer
 from explorer.units import Units
 
 TARGET = 0.03
 """The error at which costs are compared, as in the paper."""
-MAX_CURVES = 8
-
-_AXIS_NAMES = {"beads": "beads N", "temperature": "1 / temperature", "friction": "friction γ"}
+MAX_CURVES = len(theme.CURVE_STYLES)
 
 
 def race(racers: Mapping[str, Racer], units: Units) -> Drawing:
@@ -104,8 +103,8 @@ def sweep(dataset: Any, quantity: str, units: Units, harmonic: Mapping[float, An
     for index, choice in enumerate(itertools.islice(choices, MAX_CURVES)):
         line = dataset.isel(dict(zip(others, choice, strict=True)))
         method = str(line["method"].item()) if "method" in others else fixed_method
-        label = ", ".join(f"{other} {line[other].item()}" for other in others if other != "method")
-        style = list(theme.METHOD_STYLES.values())[index] if label else theme.method_style(method)
+        label = ", ".join(f"{label_of(other)} {line[other].item()}" for other in others if other != "method")
+        style = theme.CURVE_STYLES[index] if label else theme.method_style(method)
         label = ", ".join(filter(None, [theme.method_name(method), label]))
         # A series keeps its first style, so another style needs another name.
         name_of_curve = f"curve {index + 1} ({style[1]})"
@@ -126,7 +125,7 @@ def sweep(dataset: Any, quantity: str, units: Units, harmonic: Mapping[float, An
         if is_rate and not others:
             series += [
                 Series(
-                    "tst",
+                    "tst_rate",
                     "line",
                     theme.FREE_ENERGY,
                     x,
@@ -162,7 +161,12 @@ def sweep(dataset: Any, quantity: str, units: Units, harmonic: Mapping[float, An
     if heights:
         heights = (heights[0] / 1.15, 1.15 * heights[1]) if is_rate else (0, 1.1 * heights[1])
     return Drawing(
-        Axis(_AXIS_NAMES.get(name, name), _padded(x, log), exact=True, log=log),
+        Axis(
+            "1 / temperature" if name == "temperature" else label_of(name),
+            _padded(x, log),
+            exact=True,
+            log=log,
+        ),
         Axis(y_label, heights, log=is_rate),
         tuple(series),
         "This method has no κ"

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from engine import PARAMETERS, Settings
-from engine.study import in_working_units
+from engine.methods import REGISTRY
+from engine.study import SUPERSEDED_BY, in_working_units
 
 PAGE_DEFAULTS = {"rel_error": 0.01}
 """Where the page departs from the engine's defaults: it has the time for a third digit."""
@@ -15,6 +16,16 @@ ROOM_TEMPERATURE = 300.0
 
 def page_default(name: str) -> Any:
     return PAGE_DEFAULTS.get(name, PARAMETERS[name].default)
+
+
+def left_out(name: str) -> Any:
+    """The value that puts a setting back to its default, without counting as given."""
+    return None if name in SUPERSEDED_BY or name not in PARAMETERS else page_default(name)
+
+
+def starts_in_well(method: str) -> bool:
+    """Whether its planes begin at A, as forward flux sampling's do, and not on the barrier."""
+    return REGISTRY[method].staged and not REGISTRY[method].starts_at_top
 
 
 def changed(settings: Settings, changes: dict[str, Any]) -> Settings:
@@ -27,7 +38,9 @@ def consequences(settings: Settings, changes: dict[str, Any]) -> dict[str, Any]:
     around = {name: getattr(settings, name) for name in ("energy_unit", "length_unit", "temperature")}
     converted = in_working_units(around | changes)
     changes = {
-        name: PARAMETERS[name].check(converted[name]) if name in PARAMETERS else converted[name]
+        name: PARAMETERS[name].check(converted[name])
+        if name in PARAMETERS and converted[name] is not left_out(name)
+        else converted[name]
         for name in changes
     }
     outdated: list[str] = []
@@ -35,13 +48,13 @@ def consequences(settings: Settings, changes: dict[str, Any]) -> dict[str, Any]:
     if changes.keys() & {"potential", "omega2", "a02"}:
         outdated += ["planes", "state_a", "state_b"]
         outdated += ["omega2", "a02"] if changes.get("potential") is not None else ["potential"]
-    if (changes.get("method", settings.method) == "ffs") != (settings.method == "ffs"):
-        outdated += ["planes", "stages"]  # Forward flux starts at A, and the others on the barrier.
+    if starts_in_well(changes.get("method", settings.method)) != starts_in_well(settings.method):
+        outdated += ["planes", "stages"]
     if len(changes.get("planes") or ()) > 1:
         outdated.append("stages")
     if changes.get("stages") and settings.planes and "planes" not in outdated:
         implied["planes"] = settings.planes[:1]
-    if "friction" in changes:
+    if changes.get("friction"):
         outdated.append("diffusion")
     if changes.get("diffusion"):
         outdated.append("friction")
@@ -49,14 +62,13 @@ def consequences(settings: Settings, changes: dict[str, Any]) -> dict[str, Any]:
         outdated += ["temperature", "length_unit", "dt"]
         if changes["energy_unit"]:
             implied["temperature"] = ROOM_TEMPERATURE
-    return {name: page_default(name) for name in outdated} | implied
+    return {name: left_out(name) for name in outdated} | implied
 
 
 def given_by(settings: Settings, names: Iterable[str]) -> dict[str, Any]:
-    """The values of ``names``, at their defaults or not, without those that another one stands in for."""
-    replaced = {"omega2", "a02"} if settings.chain.potential is not None else set()
-    replaced |= {"friction"} if settings.diffusion else set()
-    return {name: value_of(settings, name) for name in names if name not in replaced}
+    """The values of ``names``, to override a lesson's with, whether they are at their defaults or not."""
+    values = {name: value_of(settings, name) for name in names}
+    return values | {name: None for name in SUPERSEDED_BY if values.get(name) == PARAMETERS[name].default}
 
 
 def departures(settings: Settings) -> dict[str, Any]:

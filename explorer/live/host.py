@@ -8,9 +8,11 @@ from functools import cache
 
 from engine import PARAMETERS, InputError, Settings
 from explorer.live.pool import Pool
+from explorer.live.sharing import SharedJobs
 
 MAX_BEADS = 256
 MAX_SECONDS = 60.0
+MAX_TABS = 150
 
 
 def new_seed() -> int:
@@ -21,11 +23,22 @@ class Host:
     """``workers`` threads for dynamics, by default one per core, and two for landscapes."""
 
     def __init__(
-        self, workers: int | None = None, max_beads: int | None = None, max_seconds: float | None = None
+        self,
+        workers: int | None = None,
+        max_beads: int | None = None,
+        max_seconds: float | None = None,
+        max_tabs: int | None = None,
     ) -> None:
         self.dynamics = Pool(PARAMETERS["threads"].check(workers) or _cores())
         # On threads of their own, landscapes are not held up by runs, or while the kernels compile.
         self.landscapes = Pool(2)
+        self.shared = SharedJobs()
+        self.seed = new_seed()
+        """For served tabs whose link has none, so that a class that opens one link shares one run."""
+        self.tabs = 0
+        self.max_tabs = MAX_TABS if max_tabs is None else max_tabs
+        if not isinstance(self.max_tabs, int) or self.max_tabs < 1:
+            raise InputError(f"--max-tabs must be a whole number, 1 or more; got {max_tabs!r}.")
         self.max_beads = PARAMETERS["beads"].check(MAX_BEADS if max_beads is None else max_beads)
         self.max_seconds = PARAMETERS["max_seconds"].check(
             MAX_SECONDS if max_seconds is None else max_seconds

@@ -83,6 +83,13 @@ class Job:
         """Whether it makes no progress until somebody asks for more."""
         return self.paused or self.steps <= 0 or self.client.away
 
+    @property
+    def hurried(self) -> bool:
+        return self.client.hurried
+
+    def notify(self) -> None:
+        self.client.notify()
+
     def advance(self, until: float) -> None:
         try:
             while not (self.stop.is_set() or self.waiting):
@@ -176,7 +183,7 @@ class Pool:
                     self._jobs.remove(job)
                 self._changed.notify_all()
             if not job.stop.is_set():
-                job.client.notify()
+                job.notify()
 
     def _note_if_overdue(self, job: Job, due: float) -> None:
         if time.monotonic() > due and job not in self._overdue:
@@ -193,7 +200,7 @@ class Pool:
                 free = [job for job in self._jobs if job not in self._held and not job.waiting]
                 free = [job for job in free if holding[job.client] < self.workers]
                 now = time.monotonic()
-                if ready := stopped or [job for job in free if job.wakes_at <= now or job.client.hurried]:
+                if ready := stopped or [job for job in free if job.wakes_at <= now or job.hurried]:
                     job = min(ready, key=lambda job: (job.client.used, job.used))
                     self._held.add(job)
                     if len(free) > 1:

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import param
 
 from engine import PARAMETERS, InputError, Result, Settings
-from engine.study.settings import EFFORT
+from engine.study import EFFORT
 from explorer.lessons import Lesson
 from explorer.live import work
 from explorer.live.changes import PAGE_DEFAULTS, as_text, changed, consequences, differences, value_of
@@ -23,7 +23,7 @@ from explorer.units import Units
 NOT_IN_LINK = "(table)"
 """Stands for a potential that has no text, so that its link says so and does not pass for the default."""
 
-_RUN = {"result": None, "companion": None, "stages": ()}
+_RUN = {"result": None, "companion": None, "brute_force": None, "stages": ()}
 """The parameters that a run fills, as they are before it does."""
 
 
@@ -41,6 +41,7 @@ class RunState(State):
 
     mode: Any = param.Selector(objects=["cleared", "playing", "paused", "stepping"])
     companion = param.Parameter(doc="The latest snapshot of the run for the other form of κ.")
+    brute_force = param.Parameter(doc="The Forecast for direct dynamics.")
     stages = param.Parameter((), doc="The StageReplays of the run's first batch, so far.")
     pinned = param.Parameter(doc="A Result kept for comparison.")
     previous = param.Parameter(doc="The last Result for this system with another dividing plane.")
@@ -64,7 +65,8 @@ class RunState(State):
 
     def preset(self, lesson: Lesson | None = None) -> Settings:
         seconds = min(PARAMETERS["max_seconds"].default, self.host.max_seconds)
-        page = {**PAGE_DEFAULTS, "seed": new_seed(), "max_seconds": seconds, **self.defaults}
+        seed = self.host.seed if self.session.served else new_seed()
+        page = {**PAGE_DEFAULTS, "seed": seed, "max_seconds": seconds, **self.defaults}
         return Settings.from_dict(page | dict(lesson.settings if lesson else {}))
 
     @classmethod
@@ -105,21 +107,25 @@ class RunState(State):
         ended_short = self.result and self.result.status in ("budget", "bound", "failed")
         return [*([self.result.message] if ended_short else []), *super().warnings()]
 
-    def start(self, settings: Settings, resume: Result | None = None) -> None:
-        """Cancel the run and begin one with ``settings``. A resumed run has been checked by its caller."""
+    def start(self, settings: Settings, resume: Result | None = None, shared: bool = True) -> None:
+        """Cancel the run and begin one with ``settings``, or if it is ``shared``, join another tab's.
+
+        A resumed run has been checked by its caller.
+        """
         with self.editing():
             self.adopt(self.host.check(settings))
             self.mode = "playing"
             self.result = resume
             budget = settings.max_seconds + (resume.seconds if resume else 0)
-            self.submit("result", partial(work.run, settings.replace(max_seconds=budget), resume))
+            run = partial(work.run, settings.replace(max_seconds=budget), resume)
+            self.submit("result", run, shared=shared and resume is None)
             self.illustrate()
 
     def run(self) -> None:
         """Go on, or if the run has ended, run again with a new seed."""
         with self.editing():
             if self.mode == "cleared" or (self.result is None and "result" not in self.jobs):
-                self.start(self.settings)
+                self.start(self.settings, shared=False)  # To be seen from its start.
             elif self.mode != "playing":
                 self.mode = "playing"
                 self.jobs.allow("stages", math.inf)
@@ -157,6 +163,10 @@ class RunState(State):
 
     def open_run(self, result: Result) -> None:
         """Show a saved run as it is, under its own settings."""
+        if result.settings.system_kind is not self.settings.system_kind:
+            raise InputError(
+                "This run is of another system. Choose that one above the controls, and open it there."
+            )
         seconds = min(result.settings.max_seconds, self.host.max_seconds)
         with self.editing():
             self.adopt(self.host.check(result.settings.replace(max_seconds=seconds, threads=None)))
@@ -188,11 +198,12 @@ class RunState(State):
             self.previous = result
         if self.landscape is None or moved & self.physics:
             self.landscape = None
-            self.submit("landscape", self.landscape_work(settings), quick=True)
+            self.submit("landscape", self.landscape_work(settings), quick=True, shared=True)
 
     def illustrate(self) -> None:
         """Start the work that goes with a run."""
-        self.submit("stages", partial(work.replay, self.settings))
+        self.submit("stages", partial(work.replay, self.settings), shared=True)
+        self.submit("brute_force", partial(work.brute_force, self.settings), shared=True)
 
     def job_failed(self, name: str, error: Exception) -> None:
         refused = isinstance(error, InputError)
@@ -200,5 +211,7 @@ class RunState(State):
             # Some faults show only once the free energy is known.
             self.result = None
             self.start(self._fallback)
-        if not (refused and name in ("companion", "stages")):  # The run itself says what is wrong.
+        if not (
+            refused and name in ("companion", "stages", "brute_force")
+        ):  # The run itself says what is wrong.
             super().job_failed(name, error)

@@ -98,15 +98,18 @@ class State(param.Parameterized):
             except InputError as error:
                 self.notice = str(error)
 
-    def submit(self, name: str, work: Work, steps: float = math.inf, quick: bool = False) -> None:
+    def submit(
+        self, name: str, work: Work, steps: float = math.inf, quick: bool = False, shared: bool = False
+    ) -> None:
         """Fill the parameter ``name`` with what ``work(stop)`` yields on a worker, in place of its last job.
 
         The job waits after ``steps`` values. ``quick`` is for work without dynamics, which never waits for runs.
+        A ``shared`` work is a `partial`, and runs once for all tabs that give it the same arguments.
         """
         self.require_open()
         if not self.session.served:  # Code that changes a setting wants the run, displayed or not.
             self.session.set_away(False)
-        self.jobs.submit(name, work, steps, quick)
+        self.jobs.submit(name, work, steps, quick, shared)
 
     def fetch(self, function: Callable[[], Any], then: Callable[[Any], None]) -> None:
         """Call something slow on a worker, and then ``then`` with its value on the page's thread."""

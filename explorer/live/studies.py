@@ -9,8 +9,7 @@ from typing import Any
 import param
 
 from engine import METHODS, InputError, Settings
-from engine.study.grid import parse_values
-from engine.study.settings import EFFORT
+from engine.study import EFFORT, parse_values
 from explorer.lessons import Lesson
 from explorer.live import work
 from explorer.live.changes import differences
@@ -33,21 +32,21 @@ class StudyState(RunState):
             super().begin(lesson, given)
             try:
                 if lesson and lesson.race:
-                    self.start_race(lesson.race)
+                    self.start_race(lesson.race, shared=True)
                 if lesson and lesson.sweep:
-                    self.start_sweep(*lesson.sweep)
+                    self.start_sweep(lesson.sweep[0], lesson.sweep[1], shared=True)
             except InputError as error:  # The lesson's own run stands.
                 self.notice = str(error)
 
-    def start_race(self, methods: Sequence[str]) -> None:
+    def start_race(self, methods: Sequence[str], shared: bool = False) -> None:
         chosen = [method for method in METHODS if method in methods]
         if not chosen:
             raise InputError("Choose at least one method to race.")
         with self.editing():
             self.race = {}
-            self.submit("race", partial(work.race, self.settings, chosen))
+            self.submit("race", partial(work.race, self.settings, tuple(chosen)), shared=shared)
 
-    def start_sweep(self, name: str, text: str) -> None:
+    def start_sweep(self, name: str, text: str, shared: bool = False) -> None:
         values = parse_values(name, text)
         if len(values) > MAX_SWEEP_POINTS:
             raise InputError(
@@ -58,7 +57,7 @@ class StudyState(RunState):
             self.host.check_beads(max(values))
         with self.editing():
             self.sweep = work.Sweep(None, 0, len(values), name)
-            self.submit("sweep", self.sweep_work(name, values))
+            self.submit("sweep", self.sweep_work(name, tuple(values)), shared=shared)
 
     def open_sweep(self, dataset: Any) -> None:
         with self.editing():

@@ -7,23 +7,20 @@ import time
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import engine
 from engine import Result, Settings
-from engine.core.errors import Interrupted
+from engine.core import Interrupted
+from engine.methods import DEFAULT_METHOD, REGISTRY, methods_for
+from engine.running import Forecast, StageReplay
 from explorer.live.pool import Rest
-
-if TYPE_CHECKING:
-    from engine.running.replay import StageReplay
 
 WATCHING_SECONDS = 3.0
 """A run that could end sooner is spread over this long, so that one can see it converge."""
 SIDE_SECONDS = 10.0
 """For the work that illustrates a run: its replay, and the other κ."""
 RACE_SECONDS = 20.0
-
-_COMPANIONS = {"tst+ffdc": "htst+ffdc", "htst+ffdc": "tst+ffdc"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,13 +75,19 @@ def run(settings: Settings, resume: Result | None, stop: threading.Event) -> Gen
 
 def companion_settings(settings: Settings) -> Settings | None:
     """The run that gives the other form of κ. It is there for comparison, so it gets less effort."""
-    if settings.method not in _COMPANIONS:
+    papers = [name for name in methods_for(settings.system_kind) if REGISTRY[name].is_paper_recipe]
+    if not papers or settings.method not in (DEFAULT_METHOD, *papers):
         return None
     return settings.replace(
-        method=_COMPANIONS[settings.method],
+        method=DEFAULT_METHOD if settings.method in papers else papers[0],
         rel_error=max(settings.rel_error, 0.02),
         max_seconds=min(settings.max_seconds, SIDE_SECONDS),
     )
+
+
+def brute_force(settings: Settings, stop: threading.Event) -> Generator[Forecast]:
+    """What direct dynamics would cost on one thread, as the page's runs have."""
+    yield engine.forecast(settings.replace(threads=1))
 
 
 def replay(settings: Settings, stop: threading.Event) -> Generator[tuple[StageReplay, ...]]:
@@ -101,9 +104,8 @@ def race(settings: Settings, methods: Sequence[str], stop: threading.Event) -> G
     # Planes that suit one method would handicap another.
     seconds = min(settings.max_seconds, RACE_SECONDS) / len(methods)
     common = settings.replace(planes=None, stages=None, threads=1, max_seconds=seconds)
-    forecasts = {}
-    if "direct" in methods:
-        forecasts["direct"] = engine.forecast(common.replace(method="direct")).force_evaluations
+    waiting = [method for method in methods if REGISTRY[method].curve == "escape_probability"]
+    forecasts = {method: engine.forecast(common).force_evaluations for method in waiting}
     with ExitStack() as stack:
         streams = {
             method: stack.enter_context(closing(engine.stream(common.replace(method=method), stop=stop)))

@@ -7,7 +7,7 @@ from typing import Any
 
 import panel as pn
 
-from engine import METHODS
+from engine.methods import REGISTRY, methods_for
 from explorer import theme
 from explorer.charts import studies
 from explorer.charts.figure import Figure
@@ -18,8 +18,6 @@ from explorer.views.card import card
 from explorer.views.headline import STATUS, rate_text
 from explorer.views.parts import Text, box, button, set_hidden, widget
 
-CHOSEN = ("tst+ffdc", "tst+vddc", "ffs", "direct")
-
 
 class CompareView(View):
     shows = ("race", "dna")
@@ -27,13 +25,16 @@ class CompareView(View):
 
     def build(self) -> Any:
         state = self.state
-        options = {theme.method_name(method): method for method in METHODS if method not in ("tst", "htst")}
+        racers = [
+            REGISTRY[name] for name in methods_for(state.settings.system_kind) if REGISTRY[name].samples
+        ]
+        options = {method.title: method.name for method in racers}
         help = "The methods that take part. Each chooses its own planes."
         methods = widget(
             pn.widgets.CheckButtonGroup,
             "chips",
             options=options,
-            value=list(state.race or CHOSEN),
+            value=list(state.race or [method.name for method in racers if not method.is_harmonic]),
             description=help,
         )
         help = f"All get the same effort, until they reach the target error or {RACE_SECONDS:g} s are spent in all."

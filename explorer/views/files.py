@@ -10,7 +10,7 @@ from typing import Any
 import panel as pn
 
 import engine
-from engine.storage.saving import to_bytes
+from engine.storage import to_bytes
 from explorer.live.studies import StudyState
 from explorer.views.base import View
 from explorer.views.parts import Text, box, button, heading, upload, widget

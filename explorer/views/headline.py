@@ -1,13 +1,15 @@
-"""The rate with its error, its two factors, its status and its cost."""
+"""The rate with its error, its two factors, its status, and what it means."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from html import escape
 from typing import Any
 
 from engine import Result
-from explorer.theme import method_name
-from explorer.units import Unit, number, with_error
+from engine.methods import REGISTRY
+from engine.running import duration_in_words
+from explorer.units import Unit, number, waiting_time, with_error
 from explorer.views.base import View
 from explorer.views.parts import Text
 
@@ -34,7 +36,7 @@ def headline_sheet(*cells: str) -> str:
 class Headline(View):
     """For a `RunState`. Another state writes its own from `headline_sheet`."""
 
-    shows = ("settings", "result", "mode", "pinned", "previous", "dna")
+    shows = ("settings", "result", "brute_force", "mode", "pinned", "previous", "dna")
     height = None
 
     def build(self) -> Any:
@@ -42,60 +44,52 @@ class Headline(View):
 
     def refresh(self, changed: set[str]) -> None:
         state = self.state
-        settings, result, unit = state.settings, state.result, state.units.rate
-        reference = state.pinned or state.previous
-        against = "pinned" if state.pinned else "before"
+        unit = state.units.rate
+        rate = headline_cell(
+            "rate",
+            f"{unit.label('Escape rate')} · {escape(state.summary)}",
+            rate_text(state.result, unit),
+            self._change(lambda run: run.rate) or "from A to B, with its standard error",
+        )
+        self.panel.write(headline_sheet(rate, *self._factors(), self._status(), self._meaning()))
 
-        def cell(classes: str, label: str, value: str, quantity: Any, meaning: str) -> str:
-            now, then = (quantity(run) if run else None for run in (result, reference))
-            change = meaning
-            if (
-                now
-                and then
-                and reference is not result
-                and reference.settings.rate_unit == settings.rate_unit
-            ):
-                arrow = "≈" if abs(now / then - 1) < 0.05 else "↑" if now > then else "↓"
-                change = f"<em>{arrow} {number(now / then)} × {against}</em>"
-            return headline_cell(classes, label, value, change)
-
-        cells = [
-            cell(
-                "rate",
-                f"{unit.label('Escape rate')} · {escape(state.summary)}",
-                rate_text(result, unit),
-                lambda run: run.rate,
-                "from A to B, with its standard error",
-            )
+    def _factors(self) -> list[str]:
+        result, method = self.state.result, REGISTRY[self.state.settings.method]
+        if not (method.samples and method.starts_at_top):
+            return [headline_cell("method", "Method", escape(method.title))]
+        tst = result and _tst(result)
+        harmonic = method.is_harmonic and not (tst and result.htst_rate is None)
+        paper = harmonic and method.is_paper_recipe
+        return [
+            "<i>=</i>",
+            headline_cell(
+                "crossings",
+                "Harmonic transition state theory" if harmonic else "Transition state theory (TST)",
+                number(tst * self.state.units.rate.factor) if tst else _NOTHING,
+                self._change(_tst) or "counts all crossings",
+            ),
+            "<i>×</i>",
+            headline_cell(
+                "kappa" + " paper" * paper,
+                "The paper's κ" if paper else "Recrossing factor κ",
+                with_error(result.kappa, result.kappa_error) if result and result.kappa else _NOTHING,
+                self._change(lambda run: run.kappa) or "the share that escapes",
+            ),
         ]
-        if "+" in settings.method:
-            tst = result and _tst(result)
-            harmonic = settings.method.startswith("htst") and not (
-                result and tst and result.htst_rate is None
-            )
-            paper = harmonic and settings.method == "htst+ffdc"
-            kappa = with_error(result.kappa, result.kappa_error) if result and result.kappa else _NOTHING
-            cells += [
-                "<i>=</i>",
-                cell(
-                    "tst",
-                    "Harmonic TST" if harmonic else "Exact TST",
-                    number(tst * unit.factor) if tst else _NOTHING,
-                    _tst,
-                    "counts all crossings",
-                ),
-                "<i>×</i>",
-                cell(
-                    "kappa" + " paper" * paper,
-                    "The paper's κ" if paper else "Recrossing factor κ",
-                    kappa,
-                    lambda run: run.kappa,
-                    "the share that escapes",
-                ),
-            ]
-        else:
-            cells.append(f"<div><small>Method</small><b>{escape(method_name(settings.method))}</b></div>")
-        self.panel.write(headline_sheet(*cells, self._status()))
+
+    def _change(self, quantity: Callable[[Result], float | None]) -> str:
+        """The ratio to the pinned run, or to the one before a plane was moved."""
+        state = self.state
+        result, reference = state.result, state.pinned or state.previous
+        now, then = (quantity(run) if run else None for run in (result, reference))
+        if (
+            not (now and then)
+            or reference is result
+            or reference.settings.rate_unit != state.settings.rate_unit
+        ):
+            return ""
+        arrow = "≈" if abs(now / then - 1) < 0.05 else "↑" if now > then else "↓"
+        return f"<em>{arrow} {number(now / then)} × {'pinned' if state.pinned else 'before'}</em>"
 
     def _status(self) -> str:
         result, mode = self.state.result, self.state.mode
@@ -120,6 +114,19 @@ class Headline(View):
             f'<div class="meter"><div style="width: {100 * progress:.0f}%"></div></div><small>{cost}</small></div>'
         )
 
+    def _meaning(self) -> str:
+        state, sentences = self.state, []
+        if state.result and state.result.rate:
+            wait = waiting_time(state.result.rate, state.units.rate)
+            sentences.append(f"The mean wait for an escape is <em>{wait}</em>.")
+        if forecast := state.brute_force:
+            duration = f"about {duration_in_words(forecast.seconds)}" if forecast.seconds >= 2 else "a moment"
+            sentences.append(
+                f"Brute force, which simulates the waiting, would need <em>{duration}</em> here "
+                f"for {100 * state.settings.rel_error:.3g}%."
+            )
+        return f'<p class="meaning">{" ".join(sentences)}</p>'
+
 
 def rate_text(result: Result | None, unit: Unit) -> str:
     if result and result.rate is not None:
@@ -131,4 +138,4 @@ def rate_text(result: Result | None, unit: Unit) -> str:
 
 def _tst(result: Result) -> float | None:
     """The TST rate that κ multiplies."""
-    return (result.method.startswith("htst") and result.htst_rate) or result.tst_rate
+    return (REGISTRY[result.method].is_harmonic and result.htst_rate) or result.tst_rate

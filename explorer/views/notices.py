@@ -5,6 +5,7 @@ from __future__ import annotations
 from html import escape
 from typing import Any
 
+from explorer.labels import in_words
 from explorer.views.base import View
 from explorer.views.parts import Text, set_hidden
 
@@ -18,7 +19,9 @@ class Notices(View):
 
     def refresh(self, changed: set[str]) -> None:
         notice = self.state.notice
-        lines = [f'<div class="notice refusal" role="alert">{escape(notice)}</div>'] if notice else []
-        lines += [f'<div class="notice">{escape(line)}</div>' for line in self.state.warnings()]
+        lines = (
+            [f'<div class="notice refusal" role="alert">{escape(in_words(notice))}</div>'] if notice else []
+        )
+        lines += [f'<div class="notice">{escape(in_words(line))}</div>' for line in self.state.warnings()]
         self.panel.write("".join(lines))
         set_hidden(self.panel, not lines)

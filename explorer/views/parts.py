@@ -12,7 +12,8 @@ from bokeh import models
 from bokeh.models import widgets
 
 from engine import PARAMETERS, InputError
-from explorer.live.changes import as_text, page_default
+from explorer.labels import label_of
+from explorer.live.changes import as_text, left_out, page_default
 from explorer.theme import asset, method_name
 from explorer.views.base import View
 
@@ -69,21 +70,25 @@ def set_hidden(part: Any, hidden: bool) -> None:
     part.css_classes = [name for name in part.css_classes if name != "hidden"] + ["hidden"] * hidden
 
 
-def field(name: str, label: str, classes: str = "", **options: Any) -> Any:
+def field(name: str, label: str = "", classes: str = "", **options: Any) -> Any:
     """The input for a setting. Numbers are typed as text, so that the engine's own check sees what was typed."""
     parameter = PARAMETERS[name]
-    options |= {"label": label, "description": f"{parameter.help} Allowed: {parameter.allowed}."}
+    options |= {
+        "label": label or label_of(name),
+        "description": f"{parameter.help} Allowed: {parameter.allowed}.",
+    }
     if parameter.kind != "choice":
         placeholder = as_text(page_default(name)) or "auto"
         return widget(pn.widgets.TextInput, classes, **{"placeholder": placeholder} | options)
-    choices = {method_name(choice) if name == "method" else choice: choice for choice in parameter.choices}
+    allowed = options.pop("choices", parameter.choices)
+    choices = {method_name(choice) if name == "method" else choice: choice for choice in allowed}
     unset = {options.pop("unset"): ""} if parameter.default is None else {}
     return widget(pn.widgets.Select, classes, options=unset | choices, **options)
 
 
 def typed(name: str, value: str) -> dict[str, Any]:
     """The change that a field asks for. Emptied, it goes back to the default."""
-    return {name: value.strip() or page_default(name)}
+    return {name: value.strip() or left_out(name)}
 
 
 def scrubber(name: str, help: str, **options: Any) -> Any:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from engine.methods import REGISTRY
 from explorer.charts import estimates
 from explorer.charts.drawing import Drawing
 from explorer.charts.figure import Figure
@@ -30,15 +31,11 @@ class StagesView(View):
 
     def _picture(self) -> tuple[tuple[str, str], Drawing]:
         state = self.state
-        method = state.settings.method
+        method = REGISTRY[state.settings.method]
         if state.mode == "stepping":
             return _STAGES, estimates.replayed_stages(state.stages)
-        if method == "direct" or method.endswith("vddc"):
-            return _ESCAPES if method == "direct" else _PLATEAU, estimates.curve(
-                state.result, state.units, method
-            )
+        if method.curve:
+            words = _ESCAPES if estimates.is_escape_curve(method.name) else _PLATEAU
+            return words, estimates.curve(state.result, state.units, method.name)
         drawing = estimates.stages(state.result, state.pinned)
-        return _STAGES, replace(drawing, note="TST alone runs no trials") if method in (
-            "tst",
-            "htst",
-        ) else drawing
+        return _STAGES, drawing if method.samples else replace(drawing, note="This method runs no trials")

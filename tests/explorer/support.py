@@ -1,7 +1,12 @@
 """For driving a page without a browser."""
 
+import base64
+import collections
 import contextlib
+import json
 import time
+
+import numpy as np
 
 from explorer.live.host import Host
 from explorer.live.session import Session
@@ -34,6 +39,14 @@ def settled(state):
 
 def polled(state, condition):
     until(lambda: state.poll() or condition())
+
+
+def series(root, name):
+    """The columns of ``plot.series`` as the server last sent them. One that is not drawn has none."""
+    plot = root.select_one({"name": name.split(".")[0]})
+    columns = next((one["columns"] for one in json.loads(plot.tags[0])["layers"] if one["name"] == name), {})
+    decoded = {key: np.frombuffer(base64.b64decode(text)) for key, text in columns.items() if key != "text"}
+    return collections.defaultdict(list, decoded)
 
 
 def column(page, source, name):

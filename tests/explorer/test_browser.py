@@ -85,7 +85,6 @@ def test_a_newcomer_changes_n_mid_run_and_drags_a_plane(server, visit):
     wait_for_planes(page, f"x.length == {count + 1}")
     sees(page, "Converged")
     page.mouse.click(*place_on_planes(page, -0.15))
-    page.wait_for_function(f"{model('planes.planes')}.selected.indices.length == 1")
     page.keyboard.press("Backspace")
     page.wait_for_url(re.compile(r"planes=[^,]+,0\."))
 

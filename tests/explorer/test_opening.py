@@ -78,6 +78,11 @@ def test_a_bad_value_gives_a_message_and_the_default_and_spares_the_rest(bad):
     assert state.settings == state.preset().replace(friction=2, seed=7)
 
 
+def test_a_value_in_a_link_counts_as_given_even_at_its_default():
+    assert "give one of them" in opened("friction=1&diffusion=0.1").notice
+    assert opened("lesson=turnover&friction=&diffusion=0.1").notice == ""
+
+
 def test_the_link_of_a_table_says_that_the_table_is_missing():
     x = np.linspace(-2, 2, 41)
     with running(potential=(x, x**4 - 2 * x**2)) as state:
@@ -119,9 +124,9 @@ def test_the_python_and_the_command_repeat_the_run(capsys):
         ({"planes": (0, 0.3)}, {"method": "ffs"}, {"planes": None}),
         ({"planes": (-0.1, 0.3)}, {"stages": 4}, {"planes": (-0.1,)}),
         ({"stages": 4}, {"planes": "0, 0.3"}, {"stages": None}),
-        ({"omega2": 2, "state_b": 1}, {"potential": "tilted"}, {"omega2": 1.5, "state_b": None}),
+        ({"omega2": 2, "state_b": 1}, {"potential": "tilted"}, {"omega2": None, "state_b": None}),
         ({"potential": "tilted"}, {"a02": 2}, {"potential": None}),
-        ({"friction": 3}, {"diffusion": 0.1}, {"friction": 1}),
+        ({"friction": 3}, {"diffusion": 0.1}, {"friction": None}),
         ({}, {"energy_unit": "eV"}, {"temperature": 300}),
     ],
 )

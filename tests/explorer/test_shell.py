@@ -42,7 +42,15 @@ def test_what_is_given_overrides_a_lesson_even_at_its_default_value(first, given
 
 
 @pytest.mark.parametrize(
-    "arguments", [{"system": 64}, {"system": "ring"}, {"lesson": ["race"]}, {"lesson": 3}, {"bead": 3}]
+    "arguments",
+    [
+        {"system": 64},
+        {"system": "ring"},
+        {"lesson": ["race"]},
+        {"lesson": 3},
+        {"bead": 3},
+        {"friction": 1, "diffusion": 0.1},
+    ],
 )
 def test_a_wrong_argument_is_an_input_error(arguments):
     with pytest.raises(engine.InputError):

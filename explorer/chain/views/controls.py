@@ -9,25 +9,18 @@ from typing import Any
 
 import panel as pn
 
-from engine import METHODS, PARAMETERS
+from engine import PARAMETERS
+from engine.methods import methods_for
+from explorer.labels import method_in_words
 from explorer.live.changes import as_text, value_of
 from explorer.views.base import View
 from explorer.views.parts import Text, box, button, field, set_hidden, typed, widget
 
-_FOLDED = {
-    "spring": "Spring K",
-    "mass": "Mass m",
-    "omega2": "Curvature ω²",
-    "a02": "Width a₀²",
-    "state_a": "State A",
-    "state_b": "State B",
-    "integrator": "Integrator",
-    "dt": "Time step",
-    "splitting": "Splitting",
-    "seed": "Seed",
-    "rel_error": "Target error",
-    "max_seconds": "Time limit (s)",
-}
+_MAIN = ("beads", "temperature", "friction")
+_FOLDED = (
+    *("spring", "mass", "omega2", "a02", "state_a", "state_b"),
+    *("integrator", "dt", "splitting", "seed", "rel_error", "max_seconds"),
+)
 
 
 @dataclass(frozen=True)
@@ -49,7 +42,6 @@ class _Track:
         return float(f"{10 ** min(position, 99):.2g}") if self.log else round(position, 6)
 
 
-_MAIN = {"beads": "Beads N", "temperature": "Temperature T", "friction": "Friction γ"}
 _REDUCED = {"temperature": _Track(0.1, 2.5, 0.05), "friction": _Track(0.05, 20, 0.05, log=True)}
 _REAL = {"temperature": _Track(100, 600, 5), "friction": _Track(1, 1e5, 0.1, log=True)}
 
@@ -78,13 +70,13 @@ class Controls(View):
         self.on(self._dna, lambda _: state.param.update(dna=not state.dna), "clicks")
 
         system = []
-        for name, label in _MAIN.items():
+        for name in _MAIN:
             slider = self._sliders[name] = widget(pn.widgets.FloatSlider, show_value=False, tooltips=False)
             self.on(slider, partial(self._slide, name), "value_throttled")
             self.on(slider, partial(self._preview, name), quiet=True)
-            system += [self._field(name, label, "inline"), slider]
+            system += [self._field(name, "inline"), slider]
 
-        method = self._field("method", "Method")
+        method = self._field("method", choices=methods_for(state.settings.system_kind))
         self._meaning = Text()
         self._automatic = widget(pn.widgets.Checkbox, label="Place the planes automatically")
         self.on(self._automatic, self._place_planes)
@@ -108,8 +100,8 @@ class Controls(View):
             box(
                 "group",
                 self._automatic,
-                self._field("stages", "Number of planes", "inline"),
-                self._field("planes", "Plane positions in X₀"),
+                self._field("stages", "inline"),
+                self._field("planes", label="Plane positions in X₀"),
             ),
             box("group", self._fold, self._folded),
         )
@@ -135,14 +127,13 @@ class Controls(View):
                 start=track.place(track.low), end=track.place(track.high), step=track.step, value=position
             )
         self._automatic.value = not (settings.planes or settings.stages)
-        meaning = METHODS[settings.method]
-        self._meaning.write(f"<p>{meaning[0].upper()}{meaning[1:]}.</p>")
+        self._meaning.write(f"<p>{method_in_words(settings.method)}</p>")
 
     def _button(self, label: str, help: str, action: Any) -> Any:
         return self.on(button(label, help), lambda _: action(), "clicks")
 
-    def _field(self, name: str, label: str, classes: str = "") -> Any:
-        entry = self._fields[name] = field(name, label, classes)
+    def _field(self, name: str, classes: str = "", **options: Any) -> Any:
+        entry = self._fields[name] = field(name, classes=classes, **options)
         entry.value = as_text(value_of(self.state.settings, name))
         return self.on(entry, lambda value: self.state.change(**typed(name, value)))
 
@@ -168,10 +159,9 @@ class Controls(View):
         self.state.change(planes=chosen or None, stages=None if automatic or chosen else 5)
 
     def _unfold(self, clicks: int) -> None:
-        if len(self._folded) < len(
-            _FOLDED
-        ):  # Made on demand, because every widget slows the page's first load.
-            self._folded.objects = [self._field(name, label) for name, label in _FOLDED.items()]
+        # Made on demand, because every widget slows the page's first load.
+        if len(self._folded) < len(_FOLDED):
+            self._folded.objects = [self._field(name) for name in _FOLDED]
         opening = "hidden" in self._folded.css_classes
         set_hidden(self._folded, not opening)
         self._fold.label = ("▾" if opening else "▸") + self._fold.label[1:]

@@ -11,9 +11,11 @@ from bokeh import models
 from bokeh.models import widgets
 
 from engine import InputError
+from engine.methods import DEFAULT_METHOD, REGISTRY
 from explorer import theme
 from explorer.chain import drawings
 from explorer.charts.figure import Figure, glyph, set_data
+from explorer.live.changes import starts_in_well
 from explorer.units import plane_name
 from explorer.views.base import View
 from explorer.views.card import card
@@ -72,7 +74,7 @@ class PlanesView(View):
             self._shown = x
             self._planes.data = {"x": list(x)}
             self._add_handles(len(x))
-        from_a = state.settings.method == "ffs"
+        from_a = starts_in_well(state.settings.method)
         top = drawings.barrier_top(
             state.landscape, -math.inf if from_a else planes[0] if planes else None, units
         )
@@ -142,8 +144,11 @@ class PlanesView(View):
     def _describe(self, stage: Any) -> str:
         count = len(stage.planes)
         goal = "B" if stage.index == count - 1 else plane_name(stage.index + 1)
-        method = self.state.settings.method
-        whose = "Stage" if method == "ffs" or method.endswith("ffdc") else "FFDC stage"
+        whose = (
+            "Stage"
+            if REGISTRY[self.state.settings.method].staged
+            else f"{REGISTRY[DEFAULT_METHOD].title}, stage"
+        )
         return f"{whose} {stage.index + 1} of {count}: <b>{stage.successes} of {stage.trials}</b> trials reach {goal}"
 
 

@@ -12,6 +12,7 @@ import engine
 from engine import POTENTIALS
 from explorer.chain import drawings
 from explorer.charts.figure import Figure
+from explorer.labels import label_of
 from explorer.live.changes import as_text, value_of
 from explorer.units import number
 from explorer.views.base import View
@@ -22,14 +23,7 @@ _OWN = {
     "formula": "Type V(x) and press Enter.",
     "table": "CSV, TSV, .xvg or fes.dat. It starts as one particle.",
 }
-_UNITS = {
-    "energy_unit": "Energy unit",
-    "length_unit": "Length unit",
-    "mass": "Mass",
-    "diffusion": "Diffusion D",
-    "state_a": "State A",
-    "state_b": "State B",
-}
+_UNITS = ("energy_unit", "length_unit", "mass", "diffusion", "state_a", "state_b")
 _UNSET = {"energy_unit": {"unset": "reduced"}, "length_unit": {"unset": "default"}}
 
 
@@ -73,7 +67,7 @@ class PotentialView(View):
         }
         chooser = upload(self, "Table of x and energy", "A text file with a column for each.", self._receive)
         self._table = box("stack", chooser, box("line", *self._table_options.values(), row=True))
-        self._fields = {name: field(name, label, **_UNSET.get(name, {})) for name, label in _UNITS.items()}
+        self._fields = {name: field(name, **_UNSET.get(name, {})) for name in _UNITS}
         for name, entry_widget in self._fields.items():
             self.on(entry_widget, partial(self._set, name))
         self._plane = entry(
@@ -173,7 +167,7 @@ class PotentialView(View):
             for spec in specs:
                 slider = widget(
                     pn.widgets.FloatSlider,
-                    label=spec.name,
+                    label=label_of(spec.name),
                     start=spec.low,
                     end=spec.high,
                     step=0.01,

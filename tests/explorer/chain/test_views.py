@@ -4,6 +4,7 @@ import base64
 import io
 import logging
 import random
+import re
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from explorer.page import Page
 from explorer.systems import systems
 from explorer.units import DNA_LENGTH
 from tests import reference
-from tests.explorer.support import polled, running, settled
+from tests.explorer.support import polled, running, series, settled
 
 EXAMPLES = Path(__file__).parents[3] / "assets" / "potentials"
 
@@ -65,6 +66,8 @@ def test_bad_input_gives_the_cause_and_the_range_and_keeps_the_run(tab):
         ("Temperature T", "-1", "temperature must be a number from"),
         ("Temperature T", "nan", "temperature must be a number from"),
         ("Friction γ", "0", "friction must be a number from"),
+        ("Curvature ω²", "-1", "curvature ω² must be"),
+        ("Target error", "7", "target error must be"),
         ("Time step", "0.5", "unstable"),
         ("Plane positions in X₀", "0.3, 0.1", "increasing order"),
         ("Plane positions in X₀", "0, 0.9", "below state B"),
@@ -112,21 +115,21 @@ def test_a_pinned_run_stays_in_the_plots(tab):
     tab.click("Pin this run")
     tab.widget("Friction γ").value = "5"
     settled(tab.state)
-    assert tab.model("kappa.pinned").data["y"][-1] == pinned.kappa and "× pinned" in tab.text
+    assert series(tab.root, "kappa.pinned")["y"][-1] == pinned.kappa and "× pinned" in tab.text
     tab.click("Unpin")
-    assert not len(tab.model("kappa.pinned").data["y"])
+    assert not len(series(tab.root, "kappa.pinned")["y"])
 
 
 def test_each_method_shows_its_own_picture(tab):
-    for method, title, series in [
+    for method, title, name in [
         ("direct", "Escape curve", "direct"),
         ("tst+vddc", "κ(t)", "tst+vddc"),
         ("ffs", "Stage probabilities", "stages"),
     ]:
         tab.state.change(method=method, rel_error=0.2)
         settled(tab.state)
-        assert title in tab.text and max(tab.model(f"stages.{series}").data["y"]) > 0.1
-    assert not len(tab.model("stages.direct").data["y"]) and tab.model("planes.planes").data["x"][0] < -1
+        assert title in tab.text and max(series(tab.root, f"stages.{name}")["y"]) > 0.1
+    assert not len(series(tab.root, "stages.direct")["y"]) and tab.model("planes.planes").data["x"][0] < -1
 
 
 def test_a_hopeless_run_says_how_long_it_would_take(tab):
@@ -140,7 +143,9 @@ def test_the_mechanism_shows_a_whole_escape_and_the_path():
         tab, result = Tab(state, "mechanism"), settled(state).result
         centres = tab.model("map.positions").data["image"][0].mean(axis=0)
         assert centres[0] < -1 and centres[-1] >= result.state_b
-        assert max(tab.model("path.path").data["y"]) == pytest.approx(reference.row(32)["barrier"], abs=1e-5)
+        assert max(series(tab.root, "path.path")["y"]) == pytest.approx(
+            reference.row(32)["barrier"], abs=1e-5
+        )
 
 
 def test_a_table_goes_from_upload_to_a_rate_per_second():
@@ -158,14 +163,14 @@ def test_a_table_goes_from_upload_to_a_rate_per_second():
             beads=1, potential=table, energy_unit="kJ/mol", temperature=300
         ).tst_rate()
         assert settled(state).result.tst_rate == expected and "(1/s)" in tab.text
-        assert list(tab.model("potential.table").data["x"]) == list(table.points[0])
+        assert list(series(tab.root, "potential.table")["x"]) == list(table.points[0])
 
 
 def test_built_ins_formulas_and_states():
     with running(beads=1, temperature=0.15) as state:
         tab = Tab(state, "potential")
         tab.widget("Potential").value = "flat_top"
-        with pn.param.param.parameterized.edit_constant(slider := tab.widget("width")):
+        with pn.param.param.parameterized.edit_constant(slider := tab.widget("Width")):
             slider.value_throttled = 2.0
         assert (
             settled(state).settings.chain.potential.width == 2
@@ -193,7 +198,7 @@ def test_runs_and_sweeps_are_downloaded_and_opened():
         assert state.notice and state.result.rate == first.rate
         sweep = engine.sweep(beads=[2, 4], method="tst")
         tab.upload("Open a saved run or sweep", "sweep.nc", to_bytes(sweep))
-        assert state.tab == "sweep" and list(tab.model("sweep rate.tst").data["y"]) == list(
+        assert state.tab == "sweep" and list(series(tab.root, "sweep rate.tst_rate")["y"]) == list(
             sweep["rate"].values
         )
 
@@ -208,6 +213,23 @@ def test_every_control_has_a_line_of_help(tab):
         if "description" in widget.param and not {"tabs", "segments"} & {*widget.css_classes}
     ]
     assert len(described) > 40 and [widget.label for widget in described if not widget.description] == []
+
+
+def test_no_name_from_the_code_shows_on_the_page(tab):
+    tab.click("▸ More settings")
+    tab.state.tab = "potential"
+    tab.widget("Width a₀²").value = "0"
+    labels = " ".join(widget.label for widget in tab.frame.select(pn.widgets.Widget))
+    assert "width a₀² must be" in tab.text and not re.search(r"omega2|a02|[a-z]_[a-z]", labels + tab.text)
+    assert "FFDC is forward flux dynamical correction" in tab.text
+
+
+def test_the_headline_says_what_the_rate_means():
+    with running(beads=64, temperature=0.5, rel_error=0.3) as state:
+        tab, rate = Tab(state), settled(state).result.rate
+        wait = re.search(r"mean wait for an escape is <em>(\S+) × 10¹² time units", tab.text)
+        assert float(wait[1]) == pytest.approx(1e-12 / rate, abs=0.05)
+        assert re.search(r"Brute force.*about \S+ (days|years)", tab.text)
 
 
 def test_a_seeded_storm_of_changes_logs_no_error(tab, caplog):

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import holoviews as hv
 import numpy as np
 import pytest
@@ -43,6 +46,24 @@ def test_plots_hold_the_results_numbers():
         explorer.plot(result, "curve")
     with pytest.raises(engine.InputError, match="takes a Result"):
         explorer.plot(3)
+
+
+def test_plot_takes_what_its_siblings_take(tmp_path):
+    engine.rate(method="tst").save(tmp_path / "run.nc")
+    for source in (engine.Chain(), engine.Settings(), tmp_path / "run.nc"):
+        energies = explorer.plot(source, "landscape").Curve.Path_energy.dimension_values("y")
+        assert energies.max() == pytest.approx(reference.row(8)["barrier"], abs=1e-5)
+    with pytest.raises(engine.InputError, match="no plot called"):
+        explorer.plot(engine.Chain(), ["landscape"])
+
+
+@pytest.mark.slow
+def test_plot_leaves_the_users_backend_alone():
+    code = (
+        "import holoviews as hv, flatbarrier as fb; hv.extension('matplotlib'); picture = fb.plot(fb.Chain(beads=1));"
+        "assert hv.Store.current_backend == 'matplotlib' and hv.render(picture).axes"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_temperature_sweep_is_an_arrhenius_plot_with_a_curve_for_each_method():
