@@ -137,11 +137,14 @@ class State(param.Parameterized):
         self.jobs.set_away(False)
         self.jobs.set_hurried(True)
         try:
-            while self.jobs.busy:
-                if time.monotonic() > deadline:
+            while True:
+                busy = self.jobs.busy  # Before the poll, so that the last news is in.
+                self.poll()
+                if not busy:
+                    return
+                if time.monotonic() > deadline and self.jobs.busy:
                     raise TimeoutError(f"The work has not ended within {timeout:g} s. It goes on.")
                 time.sleep(0.02)
-                self.poll()
         finally:
             self.jobs.set_hurried(False)
 
