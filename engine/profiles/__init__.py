@@ -1,17 +1,17 @@
 """Rates and permeabilities from a user's free-energy profile."""
 
 from engine.profiles.api import check_not_input, profile
-from engine.profiles.result import (
+from engine.profiles.record import (
     Barrier,
     Interval,
     Missing,
     MissingInput,
-    ProfileResult,
     Stretch,
     Transition,
     UnitUsed,
     Well,
 )
+from engine.profiles.result import ProfileResult
 from engine.profiles.sources import Profile, read_profile
 from engine.profiles.summary import duration, unit_of
 

@@ -12,7 +12,8 @@ from typing import Any
 from engine.core.errors import InputError
 from engine.profiles import saving
 from engine.profiles.options import ProfileOptions
-from engine.profiles.result import MissingInput, ProfileResult
+from engine.profiles.record import MissingInput
+from engine.profiles.result import ProfileResult
 from engine.profiles.sources import read_profile
 from engine.storage.files import PathLike, writable_path
 
@@ -52,7 +53,7 @@ def profile(
         **options: Numbers, or text with a unit.
 
             - ``temperature``: in kelvin.
-            - ``diffusion``: a constant, in the file's length²/ps if bare, or ``(x, D)`` arrays.
+            - ``diffusion``: a constant, in the file's length²/ps if bare, or ``(x, D)`` arrays, or a function of x.
             - ``diffusion_file``: a table of x and D(x).
             - ``start``: a rough position of a well. Default: the deepest.
             - ``target``: another well, or a point on a plateau or a tail. Default: any other well.
@@ -76,6 +77,8 @@ def profile(
         >>> print(f"{result.rate:.2g} 1/s over {result.barrier:.3g} kJ/mol")
         3.8e+05 1/s over 25 kJ/mol
     """
+    if energy is not None and getattr(options.get("diffusion"), "ndim", 0) == 1:
+        options["diffusion"] = source, options["diffusion"]
     asked = ProfileOptions.from_dict(options)
     path = None if out is None else writable_path(out)
     if path:

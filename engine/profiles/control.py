@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.profiles.escape import Escape
 from engine.profiles.landscape import Landscape, widths
-from engine.profiles.result import Stretch
+from engine.profiles.record import Stretch
 
 _CENTRAL = 0.9
 _LEAST_SHARE = 0.05

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from engine.core import units
 from engine.core.errors import InputError
 from engine.potentials.interpolation import Curve
 from engine.potentials.readers import DiffusionData, read_diffusion
+from engine.profiles.fit import Fit
 from engine.profiles.inputs import Conditions, Findings
 from engine.profiles.landscape import Function
 from engine.profiles.options import ProfileOptions
-from engine.profiles.result import Missing, UnitUsed
+from engine.profiles.record import Missing, UnitUsed
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,21 +40,10 @@ def resolve_diffusion(
     )
     tables = [each.data.diffusion for each in fit.replicas or [fit] if each.data.diffusion]
     source = options.diffusion_file
-    if (
-        given is not None
-        and not isinstance(given, str)
-        and (isinstance(given, list | tuple) or np.ndim(given))
-    ):
+    if callable(given) or isinstance(given, list | tuple) or getattr(given, "ndim", 0) > 0:
         if source is not None:
             raise InputError("Give D(x) in diffusion or in diffusion_file, not in both.")
-        source, given = given, None
-        if (
-            np.ndim(source[0] if isinstance(source, list | tuple) and len(source) else source) == 0
-            or getattr(source, "ndim", 2) == 1
-        ):
-            raise InputError(
-                "Give D(x) with its positions, as diffusion=(x, D), or as a third array (x, F, D)."
-            )
+        source, given = _as_table(given, fit), None
     if source is not None:
         if given is not None and not names_unit:
             raise InputError(
@@ -98,6 +89,15 @@ def resolve_diffusion(
         _tabulated(table, given, conditions, findings, source is not None, options.mirror) for table in tables
     ]
     return [entry for entry in found if entry]
+
+
+def _as_table(given: Any, fit: Fit) -> Any:
+    if callable(given):
+        x = fit.grid[:: 1 + len(fit.grid) // 2000]
+        return x, np.broadcast_to(given(x), x.shape)
+    if getattr(given, "ndim", 2) == 1 or (isinstance(given, list | tuple) and all(map(np.isscalar, given))):
+        raise InputError("Give D(x) with its positions, as diffusion=(x, D), or as a third array (x, F, D).")
+    return given
 
 
 def _tabulated(

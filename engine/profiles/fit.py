@@ -40,12 +40,11 @@ class Fit:
         data = self.data
         if data.is_path or self.period or data.diffusion:
             return data.is_path
-        few = len(data.x) <= _FEW_POINTS * (3 if data.energy_unit.name == "eV" else 1)
-        sides = [(side[1] - side[0], np.ptp(side[:3])) for side in (data.energy, data.energy[::-1])]
+        sides = data.energy, data.energy[::-1]
         is_level = (
-            all(spread < 0.01 * np.ptp(data.energy) for _, spread in sides) and data.energy_unit.name != "eV"
+            all(np.ptp(side[:3]) < 0.05 * np.ptp(side) for side in sides) and data.energy_unit.name != "eV"
         )
-        return bool(few and all(rise > 0 for rise, _ in sides) and not is_level)
+        return len(data.x) <= _FEW_POINTS and all(side[1] > side[0] for side in sides) and not is_level
 
     @cached_property
     def _smoothed(self) -> tuple[np.ndarray, np.ndarray, float | None]:

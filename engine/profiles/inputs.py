@@ -5,12 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
+
 from engine.core import units
 from engine.core.errors import InputError
 from engine.potentials.readers import FileUnit
 from engine.profiles.fit import Fit
 from engine.profiles.options import ProfileOptions
-from engine.profiles.result import Missing, UnitUsed
+from engine.profiles.record import Missing, UnitUsed
 from engine.profiles.sources import Profile
 
 STAND_IN_KELVIN, STAND_IN_ENERGY = 300.0, "kJ/mol"
@@ -106,7 +108,13 @@ def resolve_conditions(profile: Profile, options: ProfileOptions, findings: Find
         for its_energy, its_length in zip(energies, lengths, strict=True)
     )
     fit = profile.fit(options, length.unit, scales)
-    thermal_energy = units.thermal_energy(energy.unit or STAND_IN_ENERGY, kelvin or STAND_IN_KELVIN)
+    # Until the energy's unit is known, draw with the first usual one in which something stands out of kT.
+    candidates = [
+        units.thermal_energy(unit, kelvin or STAND_IN_KELVIN)
+        for unit in ([energy.unit] if energy.unit else (STAND_IN_ENERGY, "kcal/mol", "eV"))
+    ]
+    bulk = np.ptp(np.quantile(fit.data.energy, [0, 0.8]))
+    thermal_energy = next((value for value in candidates if bulk >= 3 * value), candidates[-1])
     findings.warnings += fit.data.warnings
     findings.notes += fit.data.notes
     return Conditions(fit, kelvin, thermal_energy, energy.unit, length.unit)

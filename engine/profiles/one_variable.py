@@ -20,7 +20,8 @@ from engine.profiles.inputs import Findings
 from engine.profiles.landscape import Landscape
 from engine.profiles.options import ProfileOptions
 from engine.profiles.problem import LOG_PER_SECOND, Problem, features, from_log, heights
-from engine.profiles.result import Interval, ProfileResult, UnitUsed
+from engine.profiles.record import Interval, UnitUsed
+from engine.profiles.result import ProfileResult
 from engine.profiles.route import Route, Slab, choose_route
 from engine.profiles.sampling import Method, choose_method, sample, system_for, with_harmonic_rate
 from engine.profiles.shape import find_shape
@@ -87,9 +88,14 @@ def solve(
         )
     if main and is_complete:
         found |= _rates(problem, main, route, slab, inertia, findings)
-        spread = _assess(problem, main, route, slab, diffusions, findings, 2 if options.mirror else 1)
+        spread, changes = _assess(
+            problem, main, route, slab, diffusions, findings, 2 if options.mirror else 1
+        )
+        value = found.get("rate") or found.get("permeability")
         _warn_of_method(problem, method, found, findings)
-        if spread and (value := found.get("rate") or found.get("permeability")):
+        if value:
+            found["replica_values"] = tuple(from_log(math.log(value) + change) for change in changes)
+        if spread and value:
             low, high = (
                 value * math.exp(np.clip(shift, -600, 600)) for shift in (-spread.below, spread.above)
             )
@@ -185,8 +191,8 @@ def _assess(
     diffusions: list[Diffusion],
     findings: Findings,
     copies: int,
-) -> uncertainty.Spread | None:
-    """Warn of what the points leave in doubt, and find the interval."""
+) -> tuple[uncertainty.Spread | None, list[float]]:
+    """Warn of what the points leave in doubt. Returns the interval, and each replica's change of ln k."""
     conditions, fit = problem.conditions, problem.conditions.fit
 
     def change_with(other: Fit, diffusion: Diffusion | None = None) -> float:
@@ -205,15 +211,21 @@ def _assess(
     )
     for diffusion in diffusions if not main.is_tst else ():
         findings.warnings += checks.about_diffusion(diffusion, fit.data.x, barrier)
+    changes: list[float] = []
     if fit.replicas:
         own: list[Any] = diffusions if len(diffusions) == len(fit.replicas) else [None] * len(fit.replicas)
         changes = [
             change_with(replica, diffusion) for replica, diffusion in zip(fit.replicas, own, strict=True)
         ]
+        if np.ptp(changes) > math.log(30):
+            findings.warnings.append(
+                f"The files' answers differ by a factor of {math.exp(min(np.ptp(changes), 700)):.2g}. They "
+                "are averaged as replicas of one profile: check that they are, and that each has converged."
+            )
         if np.ptp(changes) > 1e-6:
-            return uncertainty.from_replicas(changes, 0.0)
+            return uncertainty.from_replicas(changes), changes
         findings.warnings.append("The files give the very same answer, so they are no independent replicas.")
-    return uncertainty.from_points(fit, well, barrier, conditions.thermal_energy, copies)
+    return uncertainty.from_points(fit, well, barrier, conditions.thermal_energy, copies), changes
 
 
 def _warn_of_method(problem: Problem, method: Method, found: dict[str, Any], findings: Findings) -> None:

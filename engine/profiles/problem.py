@@ -14,7 +14,7 @@ from engine.profiles.escape import Escape, Leg, diffusive_escape, legs_from, log
 from engine.profiles.fit import Fit
 from engine.profiles.inputs import Conditions
 from engine.profiles.landscape import Landscape, widths
-from engine.profiles.result import Barrier, Transition, Well
+from engine.profiles.record import Barrier, Transition, Well
 from engine.profiles.route import Route, Slab
 from engine.profiles.shape import Shape
 
@@ -90,11 +90,13 @@ def features(problem: Problem, is_complete: bool) -> dict[str, Any]:
         for leg, log_flux in zip(escape.legs, escape.log_fluxes, strict=True):
             if leg.has_target:
                 rate = from_log(log_flux - escape.log_population + LOG_PER_SECOND) if is_complete else None
-                places = (problem.place(leg.x[node]) for node in (0, -1, leg.top))
+                start, target, via = (problem.place(leg.x[node]) for node in (0, -1, leg.top))
                 transitions.append(
-                    Transition(*places, float(leg.energy[leg.top] - leg.energy[0]) * thermal_energy, rate)
+                    Transition(
+                        start, target, via, float(leg.energy[leg.top] - leg.energy[0]) * thermal_energy, rate
+                    )
                 )
-    shares = np.exp(np.subtract(populations, log_sum(populations))) if populations else []
+    shares: Any = np.exp(np.subtract(populations, log_sum(populations))) if populations else []
     wells = [
         Well(
             problem.place(basin.bottom),

@@ -12,7 +12,7 @@ from engine.core import units
 from engine.core.errors import InputError
 from engine.profiles.inputs import Conditions, Findings
 from engine.profiles.options import ProfileOptions
-from engine.profiles.result import Missing
+from engine.profiles.record import Missing
 from engine.profiles.shape import Basin, Shape
 
 _DEEP = 3.0
@@ -153,7 +153,12 @@ def _position(value: Any, conditions: Conditions, option: str) -> float:
     try:
         return units.position(value, conditions.length_unit)
     except InputError as error:
-        raise InputError(f"{option} needs one position, as the file has one variable. {error}") from None
+        remedy = (
+            "Give one position: the file has one variable."
+            if conditions.length_unit
+            else "Give one position, or add --length-unit."
+        )
+        raise InputError(f"{option}: {error} {remedy}") from None
 
 
 def _locate(

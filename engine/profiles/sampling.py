@@ -11,12 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from engine.core import units
 from engine.core.errors import InputError
 from engine.methods import REGISTRY, methods_for
 from engine.profiles.inputs import Findings
 from engine.profiles.options import DEFAULT_METHOD, SAMPLING, ProfileOptions, flag
 from engine.profiles.problem import Problem
-from engine.profiles.result import Interval, ProfileResult
+from engine.profiles.record import Interval
+from engine.profiles.result import ProfileResult
 from engine.profiles.route import Route
 from engine.profiles.uncertainty import NORMAL_95
 from engine.running.loop import stream
@@ -60,11 +62,10 @@ def choose_method(options: ProfileOptions, findings: Findings) -> Method:
 
 
 def _effort(options: ProfileOptions) -> dict[str, Any]:
-    return {
-        name: PARAMETERS[name].check(value)
-        for name in SAMPLING
-        if (value := getattr(options, name)) is not None
-    }
+    given = {name: value for name in SAMPLING if (value := getattr(options, name)) is not None}
+    if "dt" in given:
+        given["dt"] = units.converted(given["dt"], "ps", "dt")
+    return {name: PARAMETERS[name].check(value) for name, value in given.items()}
 
 
 def system_for(problem: Problem, route: Route, mass: float, options: ProfileOptions) -> ProfileSystem:

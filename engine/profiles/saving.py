@@ -12,17 +12,18 @@ import numpy as np
 
 from engine.core.errors import InputError
 from engine.profiles.options import ProfileOptions
-from engine.profiles.result import (
+from engine.profiles.record import (
     Barrier,
     Interval,
     Missing,
-    ProfileResult,
+    ProfileRecord,
     Stretch,
     Transition,
     UnitUsed,
     Well,
     plain,
 )
+from engine.profiles.summary import as_text
 from engine.storage import saving
 from engine.storage.files import PathLike, SaveError, is_occupied, locked, writable_path
 
@@ -39,7 +40,7 @@ _LISTS = {
 _DEFINING = ("method", "temperature", "diffusion", "mass", "start", "targets", "period", "smoothing")
 
 
-def study_of(result: ProfileResult, options: ProfileOptions) -> str:
+def study_of(result: ProfileRecord, options: ProfileOptions) -> str:
     """A fingerprint of the points and of what was asked, whatever the file is called or the units were typed as."""
     asked = [getattr(result, name) for name in _DEFINING] + [used.unit for used in result.units.values()]
     asked += [
@@ -52,21 +53,21 @@ def study_of(result: ProfileResult, options: ProfileOptions) -> str:
     return digest.hexdigest()[:16]
 
 
-def _to_dataset(result: ProfileResult) -> xr.Dataset:
+def _to_dataset(result: ProfileRecord) -> xr.Dataset:
     import xarray as xr
 
     def unit(kind: str) -> str:
         return (result.units[kind].unit or "") if kind in result.units else ""
 
     variables = {}
-    for name, values in result.arrays.items():
-        axes = ("x", "y")[: values.ndim] if name != "y" else ("y",)
+    for name, array in result.arrays.items():
+        axes = ("x", "y")[: array.ndim] if name != "y" else ("y",)
         kind = {"x": "length", "energy": "energy", "diffusion": "diffusion"}.get(
             name.removeprefix("points_"), ""
         )
         variables[name] = (
             ("point",) if name.startswith("points_") else axes,
-            values,
+            array,
             {"units": unit(kind)} if kind else {},
         )
     for name in ("rate", "reverse_rate", "permeability", "mean_time"):
@@ -77,42 +78,39 @@ def _to_dataset(result: ProfileResult) -> xr.Dataset:
     return xr.Dataset(variables, attrs={"content": "profile", "result": json.dumps(values)})
 
 
-def _from_dataset(dataset: xr.Dataset) -> ProfileResult:
+def from_dataset(dataset: xr.Dataset) -> ProfileRecord:
     def tupled(value: Any) -> Any:
         if isinstance(value, dict):
             return {name: tupled(item) for name, item in value.items()}
         return tuple(map(tupled, value)) if isinstance(value, list) else value
 
     saved = tupled(json.loads(dataset.attrs["result"]))
-    values = {entry.name: saved[entry.name] for entry in fields(ProfileResult) if entry.name in saved}
+    values = {entry.name: saved[entry.name] for entry in fields(ProfileRecord) if entry.name in saved}
     values |= {name: tuple(kind(**entry) for entry in saved[name]) for name, kind in _LISTS.items()}
     values["units"] = {name: UnitUsed(**entry) for name, entry in saved["units"].items()}
     values["interval"] = saved["interval"] and Interval(**saved["interval"])
     values["arrays"] = {str(name): array.values for name, array in dataset.variables.items() if array.ndim}
-    result = ProfileResult(**values)
-    result.summary()  # A field of the wrong type fails here, where it counts as damage.
+    result = ProfileRecord(**values)
+    as_text(result, warnings=True)  # A field of the wrong type fails here, where it counts as damage.
     return result
 
 
-saving.READERS["profile"] = _from_dataset
-
-
-def to_bytes(result: ProfileResult) -> bytes:
+def to_bytes(result: ProfileRecord) -> bytes:
     saving.check_libraries()
     return saving.to_bytes(_to_dataset(result))
 
 
-def check_free(path: Path, result: ProfileResult, overwrite: bool) -> None:
+def check_free(path: Path, result: ProfileRecord, overwrite: bool) -> None:
     """Refuse ``path`` unless it is free or holds this same study."""
     saved = None if overwrite else saving.occupant(path)
-    if saved is not None and not (isinstance(saved, ProfileResult) and saved.study == result.study):
+    if saved is not None and not (isinstance(saved, ProfileRecord) and saved.study == result.study):
         what = (
-            "another profile, or other options" if isinstance(saved, ProfileResult) else saving.kind_of(saved)
+            "another profile, or other options" if isinstance(saved, ProfileRecord) else saving.kind_of(saved)
         )
         raise InputError(f"{path} holds a different study: {what}. {saving.KEEP_OR_OVERWRITE}")
 
 
-def save(result: ProfileResult, name: PathLike, overwrite: bool) -> None:
+def save(result: ProfileRecord, name: PathLike, overwrite: bool) -> None:
     path = writable_path(name)
     with locked(path):
         check_free(path, result, overwrite)

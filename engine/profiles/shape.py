@@ -14,6 +14,7 @@ from engine.profiles.fit import Fit
 
 LEAST_DEPTH = 1.0
 """In kT. A shallower dip holds nothing for long, and is no well."""
+_SURE_DEPTH = 3.0
 
 
 @dataclass(frozen=True)
@@ -164,6 +165,10 @@ def _deep_minima(energy: np.ndarray, slack: np.ndarray) -> tuple[np.ndarray, flo
     highest = climbs[is_real & np.isfinite(climbs)].max(initial=0)
     # Where every barrier is under kT, those are the ones that the user means.
     least = LEAST_DEPTH if highest >= LEAST_DEPTH or highest < 0.1 * np.ptp(energy) else 0.5 * highest
+    # Noise that is smooth from point to point shows as many dips of all depths, the deepest of which may pass kT.
+    dips = climbs[(climbs > 0.02) & (climbs < _SURE_DEPTH)]
+    if np.count_nonzero(dips < least) >= max(3, 0.4 * len(dips)):
+        least = float(np.clip(3 * np.quantile(dips, 0.75), least, _SURE_DEPTH))
     return indices[is_real & (climbs >= least)], max(least, float(np.median(slack)), 1e-9)
 
 

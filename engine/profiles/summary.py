@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.console import printable
-from engine.profiles.result import ProfileResult
+from engine.profiles.record import ProfileRecord
 from engine.storage.outcome import plain_text
 from engine.study.summary import with_error
 
@@ -26,7 +26,7 @@ _TIME_UNITS = (
 )
 
 
-def headline(result: ProfileResult) -> str:
+def headline(result: ProfileRecord) -> str:
     if result.missing:
         return "needs " + ", ".join(entry.flag for entry in result.missing)
     if result.rate is not None:
@@ -43,7 +43,7 @@ def duration(seconds: float) -> str:
     return f"{seconds / size:.3g} {name}"
 
 
-def unit_of(result: ProfileResult, kind: str) -> str:
+def unit_of(result: ProfileRecord, kind: str) -> str:
     """A unit with a space before it, or nothing."""
     used = result.units.get(kind)
     return f" {used.unit}" if used and used.unit not in (None, "1") else ""
@@ -64,7 +64,7 @@ def _listed(lines: list[str], separator: str) -> str:
     return separator.join(lines[:_LISTED] + more)
 
 
-def _answer_rows(result: ProfileResult) -> list[tuple[str, str]]:
+def _answer_rows(result: ProfileRecord) -> list[tuple[str, str]]:
     length, energy = unit_of(result, "length"), unit_of(result, "energy")
     way = (
         f"from {_place(result.start)} to {' or '.join(map(_place, result.targets))}{length}"
@@ -131,7 +131,7 @@ def _answer_rows(result: ProfileResult) -> list[tuple[str, str]]:
     ]
 
 
-def _profile_rows(result: ProfileResult) -> list[tuple[str, str]]:
+def _profile_rows(result: ProfileRecord) -> list[tuple[str, str]]:
     length, energy = unit_of(result, "length"), unit_of(result, "energy")
     lowest = min((well.energy for well in result.wells), default=0)
     wells = [
@@ -181,7 +181,7 @@ def _profile_rows(result: ProfileResult) -> list[tuple[str, str]]:
     ]
 
 
-def _rows(result: ProfileResult, warnings: bool) -> list[tuple[str, str]]:
+def _rows(result: ProfileRecord, warnings: bool) -> list[tuple[str, str]]:
     rows = (
         _answer_rows(result)
         + _profile_rows(result)
@@ -191,7 +191,7 @@ def _rows(result: ProfileResult, warnings: bool) -> list[tuple[str, str]]:
     return [(name, plain_text(text)) for name, text in rows if text]
 
 
-def as_text(result: ProfileResult, warnings: bool) -> str:
+def as_text(result: ProfileRecord, warnings: bool) -> str:
     lines = (
         textwrap.fill(line, 100, initial_indent=f"{'' if count else name:<16} ", subsequent_indent=" " * 17)
         for name, text in _rows(result, warnings)
@@ -200,7 +200,7 @@ def as_text(result: ProfileResult, warnings: bool) -> str:
     return printable("\n".join(lines))
 
 
-def as_html(result: ProfileResult) -> str:
+def as_html(result: ProfileRecord) -> str:
     cells = "".join(
         f'<tr><th style="text-align:right;vertical-align:top">{html.escape(name)}</th>'
         f'<td style="text-align:left;white-space:pre-line">{html.escape(text)}</td></tr>'

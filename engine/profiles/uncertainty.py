@@ -40,12 +40,12 @@ def on_points(
     return total
 
 
-def from_replicas(log_rates: list[float], log_rate: float) -> Spread:
-    """Student's interval for the mean of the replicas' ln k, widened to hold the mean profile's."""
+def from_replicas(changes: list[float]) -> Spread:
+    """Student's interval for the mean of the replicas' ln k less the mean profile's, widened to hold zero."""
     from scipy.special import stdtrit
 
-    count, offset = len(log_rates), float(np.mean(log_rates)) - log_rate
-    half = float(stdtrit(count - 1, 0.975) * np.std(log_rates, ddof=1) / math.sqrt(count))
+    count, offset = len(changes), float(np.mean(changes))
+    half = float(stdtrit(count - 1, 0.975) * np.std(changes, ddof=1) / math.sqrt(count))
     assumes = f"the {count} files are independent, and an error that they all share is not counted"
     return Spread(half + max(-offset, 0), half + max(offset, 0), "replicas", assumes)
 

@@ -34,7 +34,7 @@ def render(result: ProfileResult, kind: str) -> bytes:
         else:
             _draw_profile(figure, result)
         interval = (
-            f"  (95%: {result.interval.low:.2g} to {result.interval.high:.2g})" if result.interval else ""
+            f"  (95%: {result.interval.low:.3g} to {result.interval.high:.3g})" if result.interval else ""
         )
         figure.suptitle(f"{result.name[-50:]}: {result.headline}{interval}", fontsize=11)
         buffer = io.BytesIO()
@@ -86,6 +86,9 @@ def _draw_energy(axes: Axes, result: ProfileResult, energy: np.ndarray, floor: f
         for piece, (low, high) in enumerate(spans):
             label = None if count or piece else f"controls the {'rate' if result.rate else 'permeability'}"
             axes.axvspan(low, high, color=theme.PAPER, alpha=0.25, linewidth=2 * (low == high), label=label)
+        if len(result.controlling) > 1:
+            middle = np.mean(max(spans, key=np.ptp))
+            axes.text(middle, 0.02, f"{part.share:.0%}", transform=axes.get_xaxis_transform(), ha="center")
     axes.plot(x, energy, color=theme.FREE_ENERGY)
     size = 3.5 if len(points) < 40 else 2 if len(points) < _MOST_POINTS else 0.7
     axes.plot(

@@ -14,7 +14,7 @@ from engine.core.errors import InputError
 from engine.potentials.readers import FileUnit, GridData, grid_with_periods
 from engine.profiles.inputs import Findings, resolve_unit
 from engine.profiles.options import ProfileOptions, flag
-from engine.profiles.result import Missing, UnitUsed
+from engine.profiles.record import Missing, UnitUsed
 
 Units = tuple[str | None, str | None]
 

@@ -14,7 +14,8 @@ from engine.potentials.surfaces.committor import Overdamped, overdamped_rate
 from engine.profiles import checks, inputs
 from engine.profiles.inputs import Findings
 from engine.profiles.options import DEFAULT_METHOD, SAMPLING, ProfileOptions, flag
-from engine.profiles.result import Barrier, ProfileResult, UnitUsed, Well
+from engine.profiles.record import Barrier, UnitUsed, Well
+from engine.profiles.result import ProfileResult
 from engine.profiles.two_variables import pairs
 from engine.profiles.two_variables.basins import Basins, find_basins, noise_of
 from engine.profiles.two_variables.projections import projected_rate

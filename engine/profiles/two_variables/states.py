@@ -9,7 +9,7 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.profiles.inputs import Findings
 from engine.profiles.options import ProfileOptions, flag
-from engine.profiles.result import Missing
+from engine.profiles.record import Missing
 from engine.profiles.two_variables import pairs
 from engine.profiles.two_variables.basins import Basins
 
