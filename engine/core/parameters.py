@@ -46,7 +46,7 @@ class Parameter:
         """Return ``value``, or the text of one, in its plain Python type; raise InputError if not allowed."""
         if (
             self.kind in ("potential", "surface")
-            or isinstance(value, Default)
+            or isinstance(value, Default | DefaultChoice)
             or (value is None and self.default is None)
         ):
             return value
@@ -164,8 +164,9 @@ _ALL = (
         "integrator",
         "choice",
         "baoab",
-        "Langevin integrator: BAOAB, or the paper's Brünger-Brooks-Karplus scheme.",
-        choices=("baoab", "bbk"),
+        "Langevin integrator: BAOAB, the paper's Brünger-Brooks-Karplus scheme, Cayley's long step for a chain's "
+        "springs, or the method's own choice. Left out, it is the method's own choice.",
+        choices=("baoab", "bbk", "cayley", "auto"),
     ),
     Parameter(
         "dt", "number", None, "Time step; ps with real units. Default: biases the rate under 1%.", 1e-9, 1e6
@@ -243,6 +244,10 @@ class Default(float):
     """A number that was left out, and so differs from the same number given on purpose."""
 
 
+class DefaultChoice(str):
+    """Likewise for a choice."""
+
+
 def default(name: str) -> Any:
     """The default of a dataclass's field."""
     value = DECLARED[name].default
@@ -250,4 +255,4 @@ def default(name: str) -> Any:
 
 
 def is_given(value: Any) -> bool:
-    return value is not None and not isinstance(value, Default)
+    return value is not None and not isinstance(value, Default | DefaultChoice)

@@ -16,6 +16,8 @@ from typing import Any
 import numpy as np
 
 from engine.core.errors import InputError
+from engine.core.parameters import is_given
+from engine.methods import REGISTRY
 from engine.potentials import Potential, as_potential
 from engine.potentials.surfaces import Surface, as_surface
 from engine.study.parameters import PARAMETERS
@@ -60,6 +62,10 @@ class Grid:
                 fixed[name] = _checked(name, value)
             else:
                 axes[name] = tuple(dict.fromkeys(_checked(name, item) for item in values))
+        methods = axes.get("method") or (fixed["method"],)
+        left_out = "integrator" not in options and not is_given(getattr(system, "integrator", None))
+        if left_out and any(REGISTRY[name].picks_integrator for name in methods):
+            fixed["integrator"] = "auto"
         for name, rival in SUPERSEDED_BY.items():
             has_rival = None not in axes.get(rival, (fixed.get(rival),))
             if has_rival and options.get(name) is not None and not is_complete(options):
@@ -214,7 +220,9 @@ def _seed(point: Point) -> int:
     study = {
         name: _fingerprint(value) if isinstance(value, Potential | Surface) else value
         for name, value in point.items()
-        if name not in EFFORT and value != PARAMETERS[name].default
+        if name not in EFFORT
+        and value != PARAMETERS[name].default
+        and (name, value) != ("integrator", "auto")
     }
     # Four bytes: a spreadsheet would round a longer number.
     return int.from_bytes(hashlib.sha256(json.dumps(study, sort_keys=True).encode()).digest()[:4], "big")

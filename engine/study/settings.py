@@ -12,7 +12,7 @@ from typing import Any
 from engine.core import units
 from engine.core.errors import InputError
 from engine.core.geometry import Region
-from engine.core.parameters import Default, default, is_given
+from engine.core.parameters import Default, DefaultChoice, default, is_given
 from engine.core.stopping import Check, never_stop
 from engine.methods import DEFAULT_METHOD, REGISTRY, Method
 from engine.methods.base import Sampling
@@ -58,7 +58,7 @@ class Settings:
     planes: tuple[float, ...] | None = None
     stages: int | None = None
     splitting: str = default("splitting")
-    integrator: str = default("integrator")
+    integrator: str = DefaultChoice(default("integrator"))
     dt: float | None = None
     rel_error: float = default("rel_error")
     max_seconds: float = default("max_seconds")
@@ -85,12 +85,22 @@ class Settings:
         for name, value in in_working_units(self._flat()).items():
             if name not in _CHAIN_NAMES:
                 object.__setattr__(self, name, PARAMETERS[name].check(value))
+        if not is_given(self.integrator):
+            picks = REGISTRY[self.method].picks_integrator and self.system is None
+            object.__setattr__(self, "integrator", DefaultChoice("auto" if picks else default("integrator")))
         if self.system is not None:
             self._check_own_system()
         else:
             self._check_common()
             (self._check_chain if self.surface is None else self._check_surface)()
         check_needs(self.method, self.system_kind)
+
+    @property
+    def _integrator(self) -> str:
+        """What the system is told: ``auto`` only if the method wants the cheapest."""
+        if self.integrator == "auto" and not REGISTRY[self.method].picks_integrator:
+            return str(default("integrator"))
+        return self.integrator
 
     def _check_common(self) -> None:
         refuse_misplaced(filter(self._is_set, (*CHAIN_ONLY, *SURFACE_ONLY)), self.surface is not None)
@@ -114,7 +124,7 @@ class Settings:
         if self.planes and self.stages and len(self.planes) > 1:
             raise InputError("Give planes or stages, not both. With stages, planes may hold λ₀ alone.")
         check_geometry(self.chain, self.state_a, self.state_b, self.planes)
-        self.scales.check(self.dt)
+        self.scales.check(self.dt, self._integrator)
 
     def _check_own_system(self) -> None:
         if not isinstance(self.system, System):
@@ -180,6 +190,7 @@ class Settings:
             return {name: value if name in SAMPLING else None for name, value in values.items()}
         potential = self.chain.potential
         values = {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
+        values["integrator"] = str(self.integrator)
         if self.surface is not None:
             return values | dict.fromkeys(CHAIN_ONLY) | {"surface": self.surface.describe()}
         return values | {"potential": None if potential is None else potential.describe()}
@@ -247,7 +258,14 @@ class Settings:
         if self.surface is not None:
             return self._surface_system(check)
         return ChainSystem(
-            self.scales, self.state_a, self.state_b, self.planes, self.stages, self.integrator, self.dt, check
+            self.scales,
+            self.state_a,
+            self.state_b,
+            self.planes,
+            self.stages,
+            self._integrator,
+            self.dt,
+            check,
         )
 
     def _surface_system(self, check: Check) -> SurfaceSystem:
@@ -255,12 +273,13 @@ class Settings:
         bath = self.scales
         particle = Particle(bath.mass, bath.temperature, bath.friction, bath.rate_factor, bath.time_unit)
         lines = read_lines(self.angle, self.offset, self.planes, self.plane_angles, self.stages)
-        states, steps = (self.start, self.target, self.radius), (self.integrator, self.dt)
+        integrator = default("integrator") if self.integrator == "auto" else str(self.integrator)
+        states, steps = (self.start, self.target, self.radius), (integrator, self.dt)
         return SurfaceSystem(self.surface, particle, *states, *lines, self.stages, *steps, check)
 
     def build_method(self, check: Check = never_stop) -> Method:
         """The method, on its system. Internal to the engine."""
-        return REGISTRY[self.method](self.build_system(check), Sampling(self.rel_error, self.splitting))
+        return REGISTRY[self.method].build(self.build_system(check), Sampling(self.rel_error, self.splitting))
 
 
 def is_complete(values: Mapping[str, Any]) -> bool:

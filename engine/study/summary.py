@@ -27,6 +27,8 @@ def headline(result: Record) -> str:
         return with_error(result.rate, result.rate_error) + unit
     if result.upper_bound is not None:
         return f"below {result.upper_bound:.2g}{unit} (95% confidence)"
+    if result.rough_rate is not None:
+        return f"no estimate; a rough guess from theory is {result.rough_rate:.0e}{unit}"
     return "no estimate"
 
 
@@ -69,7 +71,7 @@ def _planes(result: Record) -> str:
 
 
 def _rows(result: Record) -> list[tuple[str, str]]:
-    settings = result.settings
+    settings, used = result.settings, result.method_used
 
     def number(value: float | None, unit: str | None = None) -> str:
         return "" if value is None else f"{value:.6g} {unit or ''}".rstrip()
@@ -82,8 +84,9 @@ def _rows(result: Record) -> list[tuple[str, str]]:
         ("status", f"{result.status}. {result.message}"),
         ("system", _system(result)),
         ("potential", settings.chain.potential.summary if settings.chain.potential else ""),
-        ("method", result.method),
+        ("method", result.method + (f", which chose {used}" if used and used != result.method else "")),
         ("κ", estimate(result.kappa, result.kappa_error)),
+        ("by depth", ", ".join(map(with_error, result.depth_rates, result.depth_errors))),
         ("linear fit", estimate(result.linear_fit_rate, result.linear_fit_error)),
         ("exact TST", number(result.tst_rate, settings.rate_unit)),
         ("harmonic TST", number(result.htst_rate, settings.rate_unit)),
@@ -94,7 +97,7 @@ def _rows(result: Record) -> list[tuple[str, str]]:
         ("planes", _planes(result)),
         ("stages", ", ".join("untried" if p is None else f"{p:.3g}" for p in result.stage_probabilities)),
         ("backward leg", estimate(result.backward_probability, result.backward_error)),
-        ("time step", number(result.dt, f"({settings.integrator})" if settings.system is None else None)),
+        ("time step", number(result.dt, result.integrator_used and f"({result.integrator_used})")),
         ("cost", f"{result.force_evaluations:.3g} force evaluations in {result.seconds:.2g} s"),
         ("seed", str(result.seed)),
     ]

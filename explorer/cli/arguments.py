@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
 import engine
-from engine.study.settings import EFFORT
+from engine.study import EFFORT
 from explorer.cli import profile
 
 _METAVARS = {
@@ -160,7 +160,7 @@ def _add_settings(
         elif parameter.default is not None:
             text += f" Default: {'as saved' if resuming else parameter.default}."
         group.add_argument(
-            flag(name),
+            *dict.fromkeys([flag(name), "--" + name.replace("_", "-")]),  # --from is also --start.
             dest=name,
             action=action,
             metavar=_METAVARS[parameter.kind],

@@ -14,10 +14,17 @@ from typing import Any
 
 import engine
 from engine import InputError, Result, Settings
-from engine.running import single
-from engine.running.interrupts import stop_on_interrupt
-from engine.storage.files import SaveError, is_occupied, locked, writable_path, write_atomically
-from engine.storage.saving import is_sweep, kind_of
+from engine.running import extended, follow, stop_on_interrupt
+from engine.storage import (
+    SaveError,
+    is_occupied,
+    is_sweep,
+    kind_of,
+    locked,
+    saved_options,
+    writable_path,
+    write_atomically,
+)
 from explorer.cli.progress import Progress, estimate_text, fraction_done
 
 SUCCESS, NO_ESTIMATE = 0, 1
@@ -55,9 +62,8 @@ def resume(options: Namespace) -> int:
     if isinstance(saved, Result):
         if options.out is None:
             options.out, options.overwrite = options.file, False
-        return _run(single.extended(saved, effort), saved, options)
+        return _run(extended(saved, effort), saved, options)
 
-    from engine.storage.sweep_format import saved_options
     from explorer.cli.sweep import run_sweep
 
     if not is_sweep(saved):
@@ -156,7 +162,7 @@ def _run(settings: Settings, earlier: Result | None, options: Namespace) -> int:
     saved: list[str] = []
     try:
         with stop_on_interrupt(terminate=True) as stop, Progress() as progress:
-            snapshots = single.follow(
+            snapshots = follow(
                 settings,
                 earlier,
                 out=options.out,

@@ -56,6 +56,7 @@ class SurfaceDynamics(LaneDynamics):
         self.dt, self.safe_step, self.time_unit, self._wells = dt, safe_step, particle.time_unit, wells
         self._origin, self._length = box.minima.points.mean(axis=0), box.minima.distance
         self._integrator = step = make_integrator(integrator, particle, dt)
+        self.integrator = integrator
         self.flux_factor = math.sqrt(step.mobility)
         self._thermal_speed = particle.thermal_speed / self._length
         self.impossible_speed = self._thermal_speed * (30 + 10 * math.sqrt(2 * (box.barrier - box.lowest)))

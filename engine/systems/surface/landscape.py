@@ -58,6 +58,11 @@ class SurfaceLandscape:
         return np.where(self._box.enclosed, self._box.energy * self._box.temperature, np.nan)
 
     @property
+    def visited(self) -> np.ndarray:
+        """(nx, ny) the points that TST counts: not those in wells that the particle hardly ever gets into."""
+        return self._box.visited
+
+    @property
     def pass_energy(self) -> float:
         """The height of the lowest pass, to within the grid. `path` has the saddles exactly."""
         return self._box.barrier * self._box.temperature

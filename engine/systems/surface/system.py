@@ -63,6 +63,10 @@ class SurfaceSystem(System):
 
     def validate(self) -> None:
         """Raise InputError for what cannot be run."""
+        if self.integrator == "cayley":
+            raise InputError(
+                "The integrator cayley is for a chain's springs. On a surface choose baoab or bbk."
+            )
         landscape = self.landscape
         if self.angle is not None:
             landscape.offset_range(self.angle)
