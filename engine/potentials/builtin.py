@@ -3,87 +3,34 @@
 from __future__ import annotations
 
 import math
-from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, ClassVar, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from engine.core.errors import InputError
-from engine.core.parameters import DECLARED, Parameter
-from engine.potentials.base import Potential, Wells
+from engine.core.parameters import DECLARED
+from engine.potentials.base import Wells
+from engine.potentials.sliders import BuiltIn, Slider
 from engine.potentials.wells import locate
 
 _A0 = math.sqrt(DECLARED["a02"].default)
 _HEIGHT = DECLARED["omega2"].default * DECLARED["a02"].default / 4
 
 
-class Slider(NamedTuple):
-    """One adjustable number of a built-in potential."""
-
-    name: str
-    default: float
-    low: float
-    high: float
-    help: str
-
-
 def _height(value: float) -> Slider:
     return Slider("height", value, 0.1, 10.0, "Height of the barrier for one bead.")
 
 
-class BuiltIn(Potential):
-    name: ClassVar[str]
-    help: ClassVar[str]
-    sliders: ClassVar[tuple[Slider, ...]]
-
-    def __post_init__(self) -> None:
-        for slider in self.sliders:
-            # The quartic's two numbers are settings too, and may go beyond their sliders.
-            limits = DECLARED.get(slider.name) or Parameter(
-                f"{slider.name} of {self.name}",
-                "number",
-                slider.default,
-                slider.help,
-                slider.low,
-                slider.high,
-            )
-            object.__setattr__(self, slider.name, limits.check(getattr(self, slider.name)))
-
-    @abstractmethod
-    def _derivative(self, x: np.ndarray, order: int) -> np.ndarray:
-        """V, V′ or V″."""
-
-    def energy(self, x: ArrayLike) -> np.ndarray:
-        return self._derivative(np.asarray(x, dtype=float), 0)
-
-    def force(self, x: ArrayLike) -> np.ndarray:
-        return -self._derivative(np.asarray(x, dtype=float), 1)
-
-    def curvature(self, x: ArrayLike) -> np.ndarray:
-        return self._derivative(np.asarray(x, dtype=float), 2)
+class _NearQuartic(BuiltIn):
+    """One whose wells lie near those of the default quartic."""
 
     @cached_property
     def wells(self) -> Wells:
         return locate(self, (-1.4 * _A0, -0.7 * _A0), (0.7 * _A0, 1.4 * _A0))
-
-    def describe(self) -> dict[str, Any]:
-        return {"kind": self.name} | {slider.name: getattr(self, slider.name) for slider in self.sliders}
-
-    @property
-    def text(self) -> str:
-        changed = [
-            f"{s.name}={getattr(self, s.name)!r}" for s in self.sliders if getattr(self, s.name) != s.default
-        ]
-        return f"{self.name}:{','.join(changed)}" if changed else self.name
-
-    @property
-    def label(self) -> str:
-        return self.text
 
 
 def _quartic(x: np.ndarray, order: int, omega2: float, a02: float = DECLARED["a02"].default) -> np.ndarray:
@@ -120,7 +67,7 @@ class Quartic(BuiltIn):
 
 
 @dataclass(frozen=True)
-class Tilted(BuiltIn):
+class Tilted(_NearQuartic):
     """The default quartic, plus tilt·x."""
 
     name = "tilted"
@@ -161,7 +108,7 @@ class FlatTop(BuiltIn):
 
 
 @dataclass(frozen=True)
-class Rough(BuiltIn):
+class Rough(_NearQuartic):
     """The default quartic, plus amplitude·cos(2πx/wavelength)·(1 - x²/a₀²)⁴ between its wells."""
 
     name = "rough"
@@ -189,7 +136,7 @@ class Rough(BuiltIn):
 
 
 @dataclass(frozen=True)
-class Intermediate(BuiltIn):
+class Intermediate(_NearQuartic):
     """A quartic barrier of the given height, less a Gaussian dip."""
 
     name = "intermediate"
@@ -211,8 +158,44 @@ class Intermediate(BuiltIn):
         return _quartic(x, order, 4 * self.height / _A0**2) + dip * (-1, z, 1 - z * z)[order]
 
 
+@dataclass(frozen=True)
+class Magnet(BuiltIn):
+    """V(θ) = A·sin²θ + 2Ah·cos θ, for a spin at the angle θ to its easy axis, in a field that points to θ = π.
+
+    The springs stand for the exchange between neighbouring spins. The spins turn in one plane, and do not precess.
+    Walls rise from θ = -π/4 and 5π/4, so that the potential confines and only one sense of turning counts.
+    """
+
+    name = "magnet"
+    help = "A spin's angle to its easy axis. A long chain of spins reverses by a domain wall. Precession is left out."
+    sliders = (
+        Slider("anisotropy", 0.5, 0.1, 5.0, "The energy A of a spin that lies across the easy axis."),
+        Slider(
+            "field", 0.0, -0.5, 0.5, "The field h that drives the reversal. At 1 no barrier would be left."
+        ),
+    )
+    anisotropy: float = sliders[0].default
+    field: float = sliders[1].default
+
+    def _derivative(self, x: np.ndarray, order: int) -> np.ndarray:
+        sine, cosine = np.sin(x), np.cos(x)
+        beyond = np.maximum(np.abs(x - math.pi / 2) - 0.75 * math.pi, 0)
+        if order == 0:
+            shape = sine * sine + 2 * self.field * cosine + 4 * beyond**3
+        elif order == 1:
+            shape = 2 * sine * (cosine - self.field) + 12 * beyond**2 * np.sign(x)
+        else:
+            shape = 2 * np.cos(2 * x) - 2 * self.field * cosine + 24 * beyond
+        return self.anisotropy * shape
+
+    @cached_property
+    def wells(self) -> Wells:
+        top = math.acos(self.field)
+        return Wells(left=0.0, top=top, right=math.pi, last_top=top, symmetric=self.field == 0)
+
+
 POTENTIALS: Mapping[str, type[BuiltIn]] = MappingProxyType(
-    {kind.name: kind for kind in (Quartic, Tilted, FlatTop, Rough, Intermediate)}
+    {kind.name: kind for kind in (Quartic, Tilted, FlatTop, Rough, Intermediate, Magnet)}
 )
 
 

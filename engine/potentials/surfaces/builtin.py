@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from engine.potentials.builtin import Slider
+from engine.potentials.sliders import Slider
 from engine.potentials.surfaces.base import Point
 
 
