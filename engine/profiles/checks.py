@@ -146,11 +146,13 @@ def about_barrier(height: float) -> Iterator[str]:
         yield f"The barrier is {height:.0f} kT, which nothing crosses. Check the energy unit and the temperature."
 
 
-def about_plateaus(shape: Shape, permeation: Escape, slab: Slab, conditions: Conditions) -> Iterator[str]:
-    (left, left_edge), (right, right_edge) = shape.plateaus
-    if abs(left - right) > 0.25:
+def about_plateaus(ways: list[Escape], slab: Slab, conditions: Conditions) -> Iterator[str]:
+    """``ways`` are the permeation and its reverse."""
+    permeation, step = ways[0], abs(ways[0].log_population - ways[1].log_population)
+    (_, left_edge), (right_edge, _) = sorted(slab.plateaus)
+    if step > 0.25:
         yield (
-            f"The two plateaus differ by {abs(left - right) * conditions.thermal_energy:.2g} "
+            f"The two plateaus differ by {step * conditions.thermal_energy:.2g} "
             f"{conditions.energy_unit}. The permeability is relative to the one at x = {slab.start:.4g}, and "
             "the reverse one to the other. If both are the same solvent, the profile has not converged."
         )

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.potentials.extrema import minima
+
 
 @dataclass(frozen=True, eq=False)
 class End:
@@ -40,12 +42,26 @@ class End:
     def is_level(self) -> bool:
         if not len(self.features):
             return False
-        if self._is_level_beside(self.features[0]):
+        if self.ripple or self._is_level_beside(self.features[0]):
             return True
         # Shallow dips and bumps may lie between a plateau and the main barrier.
-        return np.ptp(self._outer(self._largest, 0.2)) <= 0.5 + self.slack and self._is_level_beside(
-            self._largest
-        )
+        is_calm = np.ptp(self._outer(self._largest, 0.2)) <= 0.5 + self.slack
+        return bool(is_calm and self._is_level_beside(self._largest))
+
+    @property
+    def ripple(self) -> float:
+        """The height of the ripples, if the outer part goes up and down again and again, as no wall or well does."""
+        if not len(self.features):
+            return 0.0
+        height = abs(self.energy[self._largest] - self.energy[0])
+        for part in (0.5, 0.35, 0.2):
+            outer = self._outer(self._largest, part)
+            spread = float(np.ptp(outer))
+            if 0.02 < spread <= min(2.5, 0.5 * height):
+                turns = [np.count_nonzero(minima(sign * outer)[1] > 0.3 * spread) for sign in (1, -1)]
+                if sum(turns) >= 4:
+                    return spread
+        return 0.0
 
     def _is_level_beside(self, feature: int) -> bool:
         height = abs(self.energy[feature] - self.energy[0])
@@ -81,9 +97,9 @@ class End:
         return float(-slope / (2 * curvature)) if curvature > 0 else -np.inf
 
     @property
-    def plateau(self) -> tuple[float, float]:
-        """The energy of a level end, and how far from the end it holds."""
+    def plateau_length(self) -> float:
+        """How far from a level end its energy holds."""
         reference = self._outer(self._largest, 0.1)
         strays = np.abs(self.energy - np.median(reference)) > 0.003 + self.slack
-        count = min(max(int(np.argmax(strays)), len(reference)), len(self._outer(self._largest, 0.5)))
-        return float(np.median(self.energy[:count])), float(self.distance[count - 1])
+        count = min(max(int(np.argmax(strays)), len(reference)), len(self._outer(self._largest, 0.35)))
+        return float(self.distance[count - 1])

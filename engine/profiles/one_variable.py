@@ -24,8 +24,8 @@ from engine.profiles.record import Interval, UnitUsed
 from engine.profiles.result import ProfileResult
 from engine.profiles.route import Route, Slab, choose_route
 from engine.profiles.sampling import Method, choose_method, sample, system_for, with_harmonic_rate
-from engine.profiles.shape import find_shape
 from engine.profiles.sources import Profile
+from engine.profiles.wells import LEAST_DEPTH, find_shape
 
 MAX_WELLS = 2000
 
@@ -61,6 +61,9 @@ def solve(
             f"The profile has {len(shape.basins)} wells, and the limit is {MAX_WELLS}. Add --smoothing, or "
             "cut the file."
         )
+    if shape.least_depth > LEAST_DEPTH:
+        depth = f"{shape.least_depth * thermal_energy:.2g} {conditions.energy_unit or ''}".rstrip()
+        findings.notes.append(f"Dips shallower than {depth} may be noise, and are not counted as wells.")
     route, slab = choose_route(shape, conditions, options, findings)
     if slab and not conditions.length_unit:
         if route:
@@ -173,11 +176,11 @@ def _rates(
         )
     if slab:
         scale = math.log(100 * (units.metres(problem.conditions.length_unit) or 1)) + LOG_PER_SECOND
-        ways = [problem.permeation(way) for way in (slab, Slab(slab.end, slab.start))]
+        ways = [problem.permeation(way) for way in (slab, slab.reverse)]
         found["permeability"], found["reverse_permeability"] = (
             from_log(way.log_rate + scale) for way in ways
         )
-        findings.warnings += checks.about_plateaus(problem.shape, ways[0], slab, problem.conditions)
+        findings.warnings += checks.about_plateaus(ways, slab, problem.conditions)
     if not (found.get("rate") if route else found.get("permeability")):
         found |= {"status": "failed", "message": "The answer is beyond the range of floating-point numbers."}
     return found

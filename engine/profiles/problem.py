@@ -44,8 +44,7 @@ class Problem:
     def permeation(self, slab: Slab) -> Escape:
         """The flux through the slab, over the density on the first plateau in place of a population."""
         crossing = self.solve((Leg.between(self.landscape, slab.start, slab.end),))
-        side = int(slab.start > slab.end)
-        plateau = Leg.between(self.landscape, self.landscape.grid[-side], self.shape.plateaus[side][1], False)
+        plateau = Leg.between(self.landscape, *slab.plateaus[0], has_target=False)
         level = np.average(plateau.energy, weights=widths(plateau.x))
         weights = (
             np.full(len(crossing.legs[0].x), -np.inf),
@@ -130,7 +129,7 @@ def heights(problem: Problem, main: Escape, route: Route | None, slab: Slab | No
     else:
         assert slab
         start, targets = slab.start, [slab.end]
-        ways = (main, problem.permeation(Slab(slab.end, slab.start)))
+        ways = (main, problem.permeation(slab.reverse))
         first, last = (-way.log_population * problem.conditions.thermal_energy for way in ways)
     found = {"start": start, "targets": tuple(targets), "barrier": top - first}
     return found | ({"reverse_barrier": top - last, "delta_f": last - first} if len(targets) == 1 else {})

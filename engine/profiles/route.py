@@ -14,9 +14,7 @@ from engine.profiles.inputs import Conditions, Findings
 from engine.profiles.options import ProfileOptions
 from engine.profiles.record import Missing
 from engine.profiles.shape import Basin, Shape
-
-_DEEP = 3.0
-"""In kT. Between two plateaus, shallower wells are the dips at a membrane's surfaces."""
+from engine.profiles.wells import SURE_DEPTH
 
 
 @dataclass(frozen=True)
@@ -39,10 +37,15 @@ class Route:
 
 @dataclass(frozen=True)
 class Slab:
-    """The stretch that a permeability is taken over, from the plateau at ``start``."""
+    """The stretch that a permeability is taken over, and the ranges of the plateaus at its start and its end."""
 
     start: float
     end: float
+    plateaus: tuple[tuple[float, float], ...]
+
+    @property
+    def reverse(self) -> Slab:
+        return Slab(self.end, self.start, self.plateaus[::-1])
 
 
 def choose_route(
@@ -51,19 +54,30 @@ def choose_route(
     """The route of the rate and the slab of the permeability. With neither, an input is missing."""
     start, start_well = _locate(shape, conditions, options.start, "--from", findings)
     target, target_well = _locate(shape, conditions, options.target, "--to", findings)
+    low, high = float(conditions.fit.grid[0]), float(conditions.fit.grid[-1])
+    is_length = conditions.length_unit is None or units.metres(conditions.length_unit)
     slab = None
-    if shape.plateaus and (conditions.length_unit is None or units.metres(conditions.length_unit)):
-        low, high = float(conditions.fit.grid[0]), float(conditions.fit.grid[-1])
-        deep = sum(basin.depth >= _DEEP for basin in shape.basins)
-        has_barrier = shape.energy.max() - max(level for level, _ in shape.plateaus) >= shape.least_depth
+    if is_length and shape.plateaus:
+        deep = sum(basin.depth >= SURE_DEPTH for basin in shape.basins)
+        level = max(shape.at(sum(plateau) / 2) for plateau in shape.plateaus)
+        has_barrier = shape.energy.max() - level >= shape.least_depth
+        # The shallow dips at a membrane's surfaces are not what anyone wants the rate between.
         wells_meant = (
             start_well
             or target_well
             or (start is None and deep >= (2 if target is None or has_barrier else 1))
         )
         if not wells_meant and not shape.period and (has_barrier or not deep or start is not None):
-            return None, _slab(start, target, low, high)
-        slab = Slab(low, high) if has_barrier or (start is target is None and deep < 2) else None
+            return None, _slab(start, target, low, high, shape)
+        if has_barrier or (start is None and target is None and deep < 2):
+            slab = Slab(low, high, shape.plateaus)
+    elif (
+        is_length
+        and start is not None
+        and target is not None
+        and not (start_well or target_well or shape.period)
+    ):
+        slab = _slab_between(start, target, shape)
 
     if start is None:
         others = [basin for basin in shape.basins if basin is not target_well] or list(shape.basins)
@@ -108,7 +122,7 @@ def choose_route(
     return _route(shape, start, [target], both_wells=bool(start_well and target_well)), slab
 
 
-def _slab(start: float | None, target: float | None, low: float, high: float) -> Slab:
+def _slab(start: float | None, target: float | None, low: float, high: float, shape: Shape) -> Slab:
     middle = (low + high) / 2
     if start is None:
         start = low if target is None or target > middle else high
@@ -116,7 +130,19 @@ def _slab(start: float | None, target: float | None, low: float, high: float) ->
         target = high if start < middle else low
     if math.isclose(start, target, abs_tol=1e-6 * (high - low)):
         raise InputError("--from and --to are the same place: give one on each side of the barrier.")
-    return Slab(start, target)
+    return Slab(start, target, shape.plateaus[:: 1 if start < target else -1])
+
+
+def _slab_between(start: float, target: float, shape: Shape) -> Slab | None:
+    """Two points in no well, with a barrier between them, stand for plateaus that are too rough or short to tell."""
+    if not any(min(start, target) < top < max(start, target) for top in shape.tops):
+        return None
+    reach = 0.03 * abs(target - start)
+    return Slab(
+        start,
+        target,
+        tuple((max(end - reach, shape.x[0]), min(end + reach, shape.x[-1])) for end in (start, target)),
+    )
 
 
 def _route(shape: Shape, start: float, targets: list[float], *, both_wells: bool) -> Route:
@@ -208,7 +234,10 @@ def _no_well(shape: Shape, conditions: Conditions) -> str:
     reason = f"The profile has no well deeper than {depth:.2g} {conditions.energy_unit or ''}".rstrip()
     if "plateau" in shape.ends and np.abs(shape.x[[0, -1]]).min() < 0.05 * np.ptp(shape.x):
         return f"{reason}. If it is one half of a symmetric membrane, add --mirror. Otherwise give --from and --to."
-    return f"{reason}. Check the columns and the energy unit, or give two points with --from and --to."
+    return (
+        f"{reason}. Check the columns and the energy unit, or give two points with --from and --to: for a "
+        "membrane, one in the bulk on each side."
+    )
 
 
 def _suggest_target(shape: Shape, conditions: Conditions, start: float, findings: Findings) -> float | None:
