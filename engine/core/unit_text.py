@@ -90,7 +90,8 @@ def parse_unit(text: str, rare: bool = True) -> Unit | None:
     if re.search(r"[)\]]\s*(\^|\*\*|-?[0-9])", text):
         return None
     text = re.sub(r"[(){}\[\]]", " ", re.sub(r"(?i)\bsq(?:uare)?\.?\s+(\w+)", r"\1^2", text)).strip()
-    dimensions, sign, at, symbols = NUMBER, 1, 0, []
+    dimensions, sign, at = NUMBER, 1, 0
+    symbols: list[str] = []
     while at < len(text):
         if not (match := _FACTOR.match(text, at)) or not (unit := _symbol(match[2], rare)):
             return None

@@ -48,7 +48,9 @@ class Row:
 
 
 def text_lines(content: bytes) -> list[str]:
-    text = _decode(content).translate(_LOOKALIKES)
+    text = re.sub("\x1b\\[[0-9;]*m", "", _decode(content)).translate(_LOOKALIKES)
+    # The two bytes of Å² in Windows' code page happen to be a letter in UTF-8.
+    text = text.replace("Ų", "Å²")
     return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
 
 
@@ -93,6 +95,7 @@ def _row(number: int, line: str, separator: str) -> Row:
 
 def number_in(cell: str) -> float | None:
     """None for text; nan for each spelling of "no value"."""
+    cell = cell if cell.isascii() else cell.translate(_LOOKALIKES)
     if plain := _PLAIN.fullmatch(cell):
         # Fortran writes D for E, and drops the letter before an exponent of three digits.
         return float(f"{plain[1].replace(',', '.')}e{plain[2] or plain[3] or 0}")

@@ -13,7 +13,7 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.potentials.noise import scatter
 from engine.potentials.readers.grids import is_grid
-from engine.potentials.readers.labels import bare_name, role, split_label
+from engine.potentials.readers.labels import bare_name, column_roles, role, split_label
 from engine.potentials.readers.sheet import Columns
 from engine.potentials.wells import choose_wells
 
@@ -96,7 +96,7 @@ def infer_columns(
     values: dict[int, np.ndarray], names: list[str], line: int
 ) -> tuple[Columns, tuple[str, ...]]:
     """x and the energy, or its derivative, among the numeric columns, and a warning if that took judgement."""
-    roles = {index: role(names[index]) for index in values}
+    roles = {index: kind for index, kind in enumerate(column_roles(names)) if index in values}
     first = next(iter(values))
     if len(values) > 2 and roles[first] != "position" and _counts_rows(values[first]):
         others = [index for index in values if roles[index] in ("", "position", "energy") and index != first]
@@ -132,6 +132,8 @@ def infer_columns(
     pairs = [(x, v) for x, v in itertools.product(positions, energies or useful) if x != v]
     if 1 < len(pairs) < 50:
         pairs = [(x, v) for x, v in pairs if _is_double_well(values[x], values[v])]
+    if len(pairs) != 1 and _has_errors_after_energy([values[index] for index in useful]) and not energies[1:]:
+        pairs = [(useful[0], useful[1])]
     if len(pairs) != 1:
         raise InputError(
             f"Line {line} has numbers in columns {_listing(list(values), names)}, and it is not clear which "
@@ -154,15 +156,11 @@ def _grid_columns(
 
 def with_labelled_extras(columns: Columns, names: list[str], numeric: list[int]) -> Columns:
     """``columns``, and those of D, the energy's error and its derivative that the labels point out."""
-    taken = set(dataclasses.astuple(columns))
+    taken, roles = set(dataclasses.astuple(columns)), column_roles(names)
     found: dict[str, list[int]] = {field: [] for field in _EXTRAS}
     for index in numeric:
         follows_energy = index - 1 == columns.energy
-        kind = (
-            "error"
-            if follows_energy and re.match(r"[dδ][FGEAWU]$", bare_name(names[index]))
-            else role(names[index])
-        )
+        kind = roles[index]
         # An error belongs to the column before it, unless its unit says otherwise.
         if kind == "error" and not follows_energy and not split_label(names[index], "energy")[1]:
             continue
@@ -189,6 +187,14 @@ def _counts_rows(column: np.ndarray) -> bool:
 def _is_ordered(column: np.ndarray) -> bool:
     steps = np.diff(column)
     return bool((steps > 0).all() or (steps < 0).all())
+
+
+def _has_errors_after_energy(columns: list[np.ndarray]) -> bool:
+    """Whether all columns after the second are small and positive, as errors, probabilities and D are."""
+    x, energy, *rest = (column[np.abs(column) < 1e30] for column in columns)
+    if not _is_ordered(x) or not energy.size:
+        return False
+    return all(((column >= 0) & (column < 0.25 * np.ptp(energy))).all() for column in rest)
 
 
 def _is_double_well(x: np.ndarray, v: np.ndarray) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -80,7 +81,7 @@ def cleaned(data: GridData) -> GridData:
         raise InputError(
             f"The grid has {np.isfinite(energy).sum()} usable points: give at least {_MIN_POINTS**2}."
         )
-    data = GridData(**vars(data) | {"energy": energy, "notes": data.notes + notes})
+    data = replace(data, energy=energy, notes=data.notes + notes)
     return grid_with_periods(data, data.variables)
 
 
@@ -95,8 +96,8 @@ def matrix(sheet: Sheet, columns: Any) -> GridData | None:
         raise InputError(TOO_MANY)
     corner = ""
     if ranges:
-        ends = [units.position(text.strip(), None) for text in ranges.groups()]
-        x, y = np.linspace(*ends[:2], values.shape[0]), np.linspace(*ends[2:], values.shape[1])
+        x0, x1, y0, y1 = (units.position(text.strip(), None) for text in ranges.groups())
+        x, y = np.linspace(x0, x1, values.shape[0]), np.linspace(y0, y1, values.shape[1])
     else:
         above = np.array([number_in(cell) for cell in sheet.row_above], dtype=float)
         if np.isfinite(above).sum() == values.shape[1] - 1:
@@ -105,12 +106,18 @@ def matrix(sheet: Sheet, columns: Any) -> GridData | None:
             # Without a corner, a first row that is parted by spaces starts one column early.
             y, values = values[0, :-1] if np.isnan(values[0, -1]) else values[0, 1:], values[1:]
         x, values = values[:, 0], values[:, 1:]
-    if not ranges and _is_axis(x) and not _is_axis(y):
+    # With x alone in order, and no sign of a second axis, these are several profiles side by side.
+    if (
+        not ranges
+        and _is_axis(x)
+        and np.mean(np.isclose(np.diff(y), np.diff(y)[len(y) // 2])) < 0.6
+        and not _is_axis(y)
+    ):
         return None
     if not (_is_axis(x) and _is_axis(y)) or min(values.shape) < _MIN_POINTS:
         raise InputError(
-            "This looks like a matrix without its axes. Put x in a first column and y in a first row, or give x of "
-            "the first and the last row, and y of the columns: --columns x=-180:180,y=-180:180."
+            "This looks like a matrix without its axes, or with a fault in one. Put x in a first column and y in a "
+            "first row, or give x of the first and last rows and y of the columns: --columns x=-180:180,y=-180:180."
         )
     labels = [label.strip() for label in corner.split("\\" if "\\" in corner else "/")]
     labelled = len(labels) == 2 and all(labels)

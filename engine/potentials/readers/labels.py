@@ -21,7 +21,7 @@ _SPELLING: dict[str, Callable[[str], str]] = {"position": units.coordinate_unit,
 _ROLES = {
     "error": r"\b(\w*err|errors?|std\w*|sd|se|sem|sigma|σ|uncertainty|unc)\b|\+/?-|±",
     "energy": r"potential of mean force|\b(pmf|fes?|free|energy|energies|energie|potential|pot)\b(?! grad)",
-    "force": r"^-\s*[d∂]\w+ ?/ ?[d∂]|force|\btorque\b",
+    "force": r"^-\s*[d∂]\w+ ?/ ?[d∂]|(force|torque)s?\b(?! ?(field|const))",
     "gradient": r"[d∂]\w+ ?/ ?[d∂]|\b(der|deriv\w*|grad|gradient|slope|d[fgavue] ?d[a-zξ]+)\b",
     "diffusion": r"\bdiff(us\w*)?\b",
     "count": r"\b(pro|prob\w*|counts?|hist\w*|frequency|samples|distr|density of states)\b|^p(\(\w+\))?$",
@@ -60,6 +60,9 @@ def label_unit(label: str, kind: str) -> FileUnit:
         return FileUnit(scaled, "header", f"the label {label[:60]!r}") if scaled else FileUnit()
     if unit := split_label(label, kind)[1] or split_label(label, kind, True)[1]:
         return FileUnit(_SPELLING.get(kind, str)(unit), "header", f"the label {label[:60]!r}")
+    for inner in re.findall(r"\s[(\[][^)\]]+[)\]](?=.)", label):
+        if unit := split_label(inner, kind)[1]:
+            return FileUnit(_SPELLING.get(kind, str)(unit), "header", f"the label {label[:60]!r}")
     if kind == "energy" and re.match(r"(?i)β|beta[ _*]?[a-z]\b", label):
         return FileUnit("kT", "header", f"the label {label[:60]!r}")
     if re.search(r"\s[(\[].+[)\]]$", label):
@@ -75,15 +78,15 @@ def bare_name(label: str) -> str:
 def role(label: str) -> str:
     """What a column holds, as far as its label tells: a key of `_ROLES`, "derivative" or nothing."""
     name = re.sub(r"[_.]", " ", bare_name(label))
-    roles = [role for role, pattern in _ROLES.items() if re.search(pattern, name.casefold())]
-    if "error" in roles:
+    matches = [role for role, pattern in _ROLES.items() if re.search(pattern, name.casefold())]
+    if "error" in matches:
         return "error"
     if split_label(label, "diffusion")[1] and "/" not in name:
         return "diffusion"
     if split_label(label, "force")[1]:
-        return next((role for role in roles if role in ("force", "gradient")), "derivative")
-    if roles and roles[0] != "position":
-        return "gradient" if roles[0] == "energy" and "gradient" in roles else roles[0]
+        return next((role for role in matches if role in ("force", "gradient")), "derivative")
+    if matches and matches[0] != "position":
+        return "gradient" if matches[0] == "energy" and "gradient" in matches else matches[0]
     if split_label(label, "energy")[1]:
         return "energy"
     if split_label(label, "position")[1] and "/" not in label.partition("(")[2]:
@@ -92,7 +95,17 @@ def role(label: str) -> str:
         return "diffusion"
     if re.search(_ENERGY_LETTER, name.casefold()):
         return "energy"
-    return "position" if roles or ANGLE_NAME.search(name) else ""
+    return "position" if matches or ANGLE_NAME.search(name) else ""
+
+
+def column_roles(names: list[str]) -> list[str]:
+    """The `role` of each column. Beside F, a "dF" is its error."""
+    found = [role(name) for name in names]
+    for index in range(1, len(names)):
+        if found[index - 1] == "energy" and re.fullmatch(r"(?i)[dδ] ?[fgeawu]", bare_name(names[index])):
+            same = bare_name(names[index])[-1].lower() == bare_name(names[index - 1])[:1].lower()
+            found[index] = "error" if same or bare_name(names[index])[-1] in "Ff" else found[index]
+    return found
 
 
 def unit_in_words(header: str, kind: str) -> FileUnit:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -76,17 +77,24 @@ def select(sheet: Sheet, layout: Layout, columns: Any, for_chain: bool = False) 
             else infer_columns({index: values[:, index] for index in sheet.numeric}, names, sheet.lines[0])
         )
         warnings += guessed + (layout.doubt,) * bool(layout.doubt)
-        if (
-            chosen.energy is not None
-            and role(names[chosen.energy]) in ("count", "diffusion", "error")
-            and not for_chain
-        ):
-            raise InputError(
-                f"The column {names[chosen.energy][:40]!r} does not look like a free energy. From a probability p, "
-                "that is -kT ln p. To read it all the same, set columns."
-            )
+    if columns is None and not for_chain and chosen.energy is not None and not layout.columns:
+        _check_is_energy(names[chosen.energy], sheet.header)
     if not for_chain and chosen.y is None:
         chosen = with_labelled_extras(chosen, names, sheet.numeric)
     used = [index for index in dataclasses.astuple(chosen) if index is not None]
     sheet.check(used)
     return Selection(sheet, layout, chosen, warnings)
+
+
+def _check_is_energy(label: str, header: str) -> None:
+    if role(label) in ("count", "diffusion", "error"):
+        raise InputError(
+            f"The column {label[:40]!r} does not look like a free energy. From a probability p, that is -kT ln p. "
+            "To read it all the same, set columns."
+        )
+    says_force = re.search(r"(?i)(?<!of )mean.force|gradient|derivative|\bd[AFGVU]/d", header)
+    if says_force and role(label) != "energy" and not re.search(r"(?i)pmf|potential of", header):
+        raise InputError(
+            f"The header speaks of {says_force[0]!r}, and does not label the columns. Say what the second holds: "
+            "--columns x=1,force=2 for -dF/dx, x=1,gradient=2 for +dF/dx, or x=1,F=2."
+        )

@@ -21,7 +21,7 @@ Units = tuple[str | None, str | None]
 
 def as_pair(value: Any, option: str, *, one_will_do: bool = True) -> list[Any]:
     """Two values from "a,b" or a sequence. With a semicolon between them, a comma is a decimal mark."""
-    parts = list(value) if isinstance(value, list | tuple) or getattr(value, "ndim", 0) else [value]
+    parts = list(value) if _is_sequence(value) else [value]
     if isinstance(value, str):
         # Neither a radius nor a D can be zero, so "0,3" is one number.
         is_one = one_will_do and re.fullmatch(r"\s*0,[0-9][^,]*", value)
@@ -29,7 +29,7 @@ def as_pair(value: Any, option: str, *, one_will_do: bool = True) -> list[Any]:
         parts = [part.strip() for part in value.strip("()[] ").split(mark)]
     if len(parts) == 1 and one_will_do:
         return parts * 2
-    if len(parts) != 2 or any(isinstance(part, list | tuple) or getattr(part, "ndim", 0) for part in parts):
+    if len(parts) != 2 or any(map(_is_sequence, parts)):
         wanted = "one value, or one for each variable" if one_will_do else "two values, as in X,Y"
         raise InputError(
             f"The file has two variables, so {flag(option)} needs {wanted}; got {str(value)[:40]!r}."
@@ -40,6 +40,10 @@ def as_pair(value: Any, option: str, *, one_will_do: bool = True) -> list[Any]:
         if second[1] and not first[1] and not re.match("(?i)pi|π", second[1]):
             parts[0] = f"{first[0]!r} {second[1]}"
     return parts
+
+
+def _is_sequence(value: Any) -> bool:
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
 
 
 def with_units_and_periods(data: GridData, options: ProfileOptions, findings: Findings) -> GridData:

@@ -159,7 +159,7 @@ def _doubts(
     basins: Basins, solved: Overdamped, start: State, targets: list[State], noise: float
 ) -> list[str]:
     """Energies are in kT above the lowest."""
-    doubts = []
+    doubts: list[str] = []
     if (cell := basins.highest_pass(start.well, [target.well for target in targets])) is not None:
         top = basins.energy.flat[cell]
         doubts += checks.about_barrier(top - start.energy)
