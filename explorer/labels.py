@@ -24,6 +24,7 @@ _WORDS = {
     "energy_unit": "energy unit",
     "length_unit": "length unit",
     "diffusion": "diffusion D",
+    "plane_angles": "plane angles",
 }
 # The other names read as plain words already. One before an equals sign is what a link must say.
 _CODE_NAMES = re.compile(

@@ -5,5 +5,14 @@ from engine.study.parameters import EFFORT
 from engine.study.quantities import in_working_units
 from engine.study.settings import SUPERSEDED_BY, as_settings
 from engine.study.summary import with_error
+from engine.study.surface_settings import read_lines
 
-__all__ = ["EFFORT", "SUPERSEDED_BY", "as_settings", "in_working_units", "parse_values", "with_error"]
+__all__ = [
+    "EFFORT",
+    "SUPERSEDED_BY",
+    "as_settings",
+    "in_working_units",
+    "parse_values",
+    "read_lines",
+    "with_error",
+]

@@ -21,6 +21,7 @@ WATCHING_SECONDS = 3.0
 SIDE_SECONDS = 10.0
 """For the work that illustrates a run: its replay, and the other κ."""
 RACE_SECONDS = 20.0
+_AUTOMATIC_PLANES: dict[str, Any] = dict.fromkeys(("planes", "plane_angles", "angle", "offset"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,7 @@ def race(settings: Settings, methods: Sequence[str], stop: threading.Event) -> G
     """Whichever method has spent least goes next, so that all have had the same effort at any moment."""
     # Planes that suit one method would handicap another.
     seconds = min(settings.max_seconds, RACE_SECONDS) / len(methods)
-    common = settings.replace(planes=None, stages=None, threads=1, max_seconds=seconds)
+    common = settings.replace(**_AUTOMATIC_PLANES, stages=None, threads=1, max_seconds=seconds)
     waiting = [method for method in methods if REGISTRY[method].curve == "escape_probability"]
     forecasts = {method: engine.forecast(common).force_evaluations for method in waiting}
     with ExitStack() as stack:
@@ -121,7 +122,7 @@ def race(settings: Settings, methods: Sequence[str], stop: threading.Event) -> G
 def sweep_settings(settings: Settings, name: str, points: int) -> Settings:
     """The whole sweep, not each point, gets the run's time."""
     return settings.replace(
-        planes=None,
+        **_AUTOMATIC_PLANES,
         threads=1,
         rel_error=max(settings.rel_error, engine.PARAMETERS["rel_error"].default),
         max_seconds=max(settings.max_seconds / points, engine.PARAMETERS["max_seconds"].low),

@@ -21,7 +21,7 @@ function draw(seconds, {mode, stages, replay}, sources) {
   if (!memory.stale && memory.drawn == `${stage} ${progress}`) return
   memory.drawn = `${stage} ${progress}`
 
-  const {x, time, stage: stage_of, succeeded} = trials.data
+  const {x, y, time, stage: stage_of, succeeded} = trials.data
   const now = (stages[stage]?.duration ?? 0) * progress ** 2
   const lines = Object.fromEntries(LINES.map((name) => [name, {x: [NaN], y: [NaN]}])) // A legend needs a row.
   for (let first = 0; count > 0 && first < x.length; ) {
@@ -33,7 +33,7 @@ function draw(seconds, {mode, stages, replay}, sources) {
       const line = lines[stage_of[first] < stage ? "earlier" : over ? outcome : "running"]
       for (let i = first; i <= last && (line != lines.running || time[i] <= now); i++) {
         line.x.push(x[i])
-        line.y.push(Math.sqrt(time[i]))
+        line.y.push(y?.[i] ?? Math.sqrt(time[i]))
       }
       if (line != lines.earlier) {
         const ends = lines[over ? `${outcome}_ends` : "running_ends"]
@@ -46,6 +46,6 @@ function draw(seconds, {mode, stages, replay}, sources) {
     first = last + 2
   }
   for (const name of LINES) sources[`shown ${name}`].data = lines[name]
-  sources.band.data = count > 0 ? {x0: [stages[stage].start], x1: [stages[stage].goal]} : {x0: [], x1: []}
+  if (y == null) sources.band.data = count > 0 ? {x0: [stages[stage].start], x1: [stages[stage].goal]} : {x0: [], x1: []}
   caption.text = count > 0 ? stages[stage].caption : ""
 }
