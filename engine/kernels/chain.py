@@ -30,7 +30,7 @@ class ChainModel(NamedTuple):
 
 
 @inlined
-def _external_kick(x: Any, field: Any, table: np.ndarray) -> Any:
+def external_kick(x: Any, field: Any, table: np.ndarray) -> Any:
     if len(table) == 0:
         constant, linear, cubic = field
         return muladd(muladd(x * x, cubic, linear), x, constant)
@@ -50,7 +50,7 @@ def _move_bead(
     x = load(rows, 2 * bead)
     ahead = load(rows, 2 * bead + 2) - x
     kicked = muladd(
-        load(rows, 2 * bead + 1), keep, muladd(ahead - behind, spring, _external_kick(x, field, table))
+        load(rows, 2 * bead + 1), keep, muladd(ahead - behind, spring, external_kick(x, field, table))
     )
     velocity = muladd(noise, noise_scale, kicked * damp)
     x += muladd(velocity, drift_after, kicked * drift_before)

@@ -100,11 +100,11 @@ def run_lanes(model: Any, walkers: Any, limits: Any, rows: np.ndarray, lanes: An
                     rows[2 * index, lane] = positions[walker, index]
                     rows[2 * index + 1, lane] = velocities[walker, index]
                 rows[len(rows) - 1, lane] = total
+                walker_in[lane] = walker
                 outcomes[walker] = _unless_late(_locate(model, rows, lane), steps[walker], max_steps)
                 if outcomes[walker] == RUNNING:
                     for word in range(4):
                         words[word, lane] = seeds[walker, word]
-                    walker_in[lane] = walker
                     deadline[lane] = clock + max_steps - steps[walker]
                     busy |= bit
             if busy & bit:

@@ -39,6 +39,8 @@ class Plan:
     """Per stage, the mean number of trials that each arrival starts."""
     first_size: float = 0
     full_size: float = 0
+    windows: np.ndarray = field(default_factory=lambda: np.empty(0))
+    """For partial paths: a row for each plane on which trials start."""
 
     def size(self, batch: int) -> int:
         """Families in a batch. Small ones come first, for early news and little overshoot; large ones waste less."""
@@ -126,6 +128,12 @@ class SampledMethod(Method, ABC):
     def caveats(self) -> list[str]:
         return super().caveats() + self.dynamics.caveats()
 
+    def rough_rate(self) -> float | None:
+        """A guess that needs no sampling, in the unit of the results."""
+        system = self.system
+        guess = system.diffusion().rate if system.offers("diffusion") else system.timescales.rate
+        return guess * system.rate_factor or None
+
     def expected_cost(self, check: Check) -> float | None:
         """Force evaluations that the target error will take, if that can be told in advance."""
         return None
@@ -141,6 +149,14 @@ class SampledMethod(Method, ABC):
     @abstractmethod
     def estimate(self, plan: Plan, tally: Tally) -> dict[str, Any]:
         """The result's fields that follow from the tally: ``rate``, or else ``upper_bound`` and ``message``."""
+
+    def revised(self, plan: Plan, tally: Tally) -> Plan | None:
+        """A plan to start over with, if the tally shows that this one is biased."""
+        return None
+
+    def can_follow(self, plan: Plan, tally: Tally) -> bool:
+        """Whether a plan and a tally from a file could be this method's own."""
+        return "total" in tally and not plan.windows.size
 
     def batch_sizes(self, wanted: float, evaluations: float, coordinates: float) -> tuple[float, float]:
         """A plan's first and full size, from the fewest families that keep the lanes busy and what one needs."""

@@ -12,6 +12,7 @@ from engine.core.geometry import Region
 from engine.core.stopping import Check
 from engine.methods.base import SampledMethod
 from engine.methods.tst import FromTransitionState
+from engine.methods.windows import Surveyor
 from engine.systems import RETURNED, TIMED_OUT, Crossings, Walkers, Work
 
 _SETTLING_TIMES = 4  # In m/γ.
@@ -31,9 +32,19 @@ class CorrectedTst(FromTransitionState, SampledMethod):
         return found
 
     def expected_cost(self, check: Check) -> float:
+        if not self.system.offers("diffusion"):
+            return self.passage_cost / self.sampling.rel_error**2
+        return self._steps_for_unit_variance() * self.dynamics.coordinates / self.sampling.rel_error**2
+
+    def _steps_for_unit_variance(self) -> float:
+        surveyor = Surveyor(self.system.diffusion(), self.first_plane.offset, self.dynamics.dt, self.wait)
+        return surveyor.whole().steps
+
+    @property
+    def passage_cost(self) -> float:
+        """About the force evaluations of two trajectories across the barrier."""
         times, dynamics = self.system.timescales, self.dynamics
-        duration = times.crossing + self.wait + 2 * times.vibration
-        return 2 * dynamics.coordinates * dynamics.steps_in(duration) / self.sampling.rel_error**2
+        return 2 * dynamics.coordinates * dynamics.steps_in(times.crossing + self.wait + 2 * times.vibration)
 
     @cached_property
     def wait(self) -> float:
@@ -56,12 +67,17 @@ class CorrectedTst(FromTransitionState, SampledMethod):
         a, b = self.ends
         in_a = self.dynamics.advance(walkers, work, a, b) == RETURNED
         if self.wait:
-            # A was reached half a step ago on average. Starting clocks at 0 or 1 makes the mean wait exact.
-            steps = max(0.0, self.wait / self.dynamics.dt - 0.5)
-            limit = math.ceil(steps)
-            walkers.steps[:] = work.rng.random(len(walkers)) < limit - steps
+            limit = self.start_waiting(walkers, work)
             in_a = self.dynamics.advance(walkers, work, goal=b, max_steps=limit, only=in_a) == TIMED_OUT
         return in_a
+
+    def start_waiting(self, walkers: Walkers, work: Work) -> int:
+        """Set the clocks of walkers that have just reached A. Returns the reading at which they have settled."""
+        # A was reached half a step ago on average. Starting clocks at 0 or 1 makes the mean wait exact.
+        steps = max(0.0, self.wait / self.dynamics.dt - 0.5)
+        limit = math.ceil(steps)
+        walkers.steps[:] = work.rng.random(len(walkers)) < limit - steps
+        return limit
 
     @cached_property
     def flux_to_kappa(self) -> float:

@@ -48,9 +48,16 @@ class VoterDoll(CorrectedTst):
         last = self.dynamics.steps_in(3 * times.crossing + 8 * times.vibration)
         return np.unique(np.round(last * np.linspace(0, 1, _CURVE_POINTS) ** 2.5).astype(np.int64))
 
+    def _steps_for_unit_variance(self) -> float:
+        """Every trial runs to A or B both ways, and those that have not crossed add noise all the same."""
+        theory, top = self.system.diffusion(), self.first_plane.offset
+        a, b = min(theory.a, top), max(theory.b, top)
+        behind, ahead = theory.trials(top, a), theory.trials(top, b)
+        duration = behind * ahead / (behind + ahead) * (theory.duration(top, a) + theory.duration(top, b))
+        return behind * ahead * (4 * duration + 2 * self.wait) / self.dynamics.dt
+
     def plan(self, work: Work) -> Iterator[Plan]:
-        cost = self.expected_cost(work.check) * self.sampling.rel_error**2
-        sizes = self.batch_sizes(128, cost, 4 * self.dynamics.coordinates)
+        sizes = self.batch_sizes(128, self.passage_cost, 4 * self.dynamics.coordinates)
         yield Plan(np.array([self.first_plane.offset]), np.empty(0), *sizes)
 
     def _sides(self, walkers: Walkers, work: Work) -> np.ndarray:
@@ -68,12 +75,13 @@ class VoterDoll(CorrectedTst):
         crossings = self.crossings(size, 1, work)
         future, past = (
             dynamics.forwards(crossings, work),
-            dynamics.backwards(crossings, np.arange(size), work),
+            dynamics.backwards(crossings, np.arange(len(crossings.family)), work),
         )
         starts = dynamics.configurations(future, slice(ENSEMBLE_SIZE))
         net = self._sides(future, work) - self._sides(past, work)
         ends_in_a, began_in_a = self.settles_in_a(future, work), self.settles_in_a(past, work)
-        tally = {"total": moments(began_in_a.astype(int) - ends_in_a), "curve": moments(net)}
+        scores = np.bincount(crossings.family, began_in_a.astype(int) - ends_in_a, minlength=size)
+        tally = {"total": moments(scores), "curve": moments(net)}
         return Batch(
             tally, (starts, dynamics.configurations(future, np.flatnonzero(~ends_in_a)[:ENSEMBLE_SIZE]))
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.core.errors import InputError
 from engine.core.stopping import Check, never_stop
+from engine.methods import REGISTRY
 from engine.methods.base import SampledMethod
 from engine.methods.direct import DirectDynamics
 from engine.study.settings import Settings, Subject, as_settings
@@ -51,7 +52,7 @@ def duration_in_words(seconds: float) -> str:
 def _forecast(settings: Settings, method: SampledMethod, evaluations: float) -> Forecast:
     seconds = evaluations / (_evaluations_per_second(method.dynamics) * thread_count(settings))
     message = (
-        f"Reaching {100 * settings.rel_error:.3g}% with {settings.method} would take about "
+        f"Reaching {100 * settings.rel_error:.3g}% with {method.name} would take about "
         f"{duration_in_words(seconds)} ({evaluations:.1e} force evaluations)."
     )
     return Forecast(evaluations, seconds, message)
@@ -73,9 +74,10 @@ def outlook(settings: Settings, method: SampledMethod, check: Check) -> list[str
 
 
 def forecast(system: Subject = None, **settings: Any) -> Forecast:
-    """What direct dynamics would cost, without running it: d / (k · dt · rel_error²) force evaluations.
+    """What a run would cost, without running it. It is direct dynamics, unless the keyword ``method`` is given.
 
-    Here d is the number of coordinates, and the rate k comes from a quick estimate.
+    Direct dynamics takes d / (k · dt · rel_error²) force evaluations, where d is the number of coordinates and
+    the rate k comes from a quick estimate. The other methods' costs come from diffusion theory.
 
     Args:
         system: A `Chain`, a `Settings`, a `System`, or nothing.
@@ -86,9 +88,11 @@ def forecast(system: Subject = None, **settings: Any) -> Forecast:
         >>> 1e12 < fb.forecast(beads=64).force_evaluations < 1e13
         True
     """
-    direct = as_settings(system, settings | {"method": DirectDynamics.name})
-    method = direct.build_method()
+    chosen = as_settings(system, {"method": DirectDynamics.name} | settings)
+    if not REGISTRY[chosen.method].samples:
+        chosen = chosen.replace(method=DirectDynamics.name)
+    method = chosen.build_method()
     assert isinstance(method, SampledMethod)
     if (evaluations := method.expected_cost(never_stop)) is None:
         raise InputError("A forecast needs a guess at the rate: give one in the system's timescales.")
-    return _forecast(direct, method, evaluations)
+    return _forecast(chosen, method, evaluations)

@@ -20,15 +20,15 @@ from engine.kernels.compiler import load_kernels, must_compile
 from engine.methods.base import Method, Plan, SampledMethod
 from engine.methods.statistics import FEW_ANCESTORS, Tally, add
 from engine.running import checkpoint, history, resuming
-from engine.running.batches import PILOT, batches, work_for
+from engine.running.batches import PILOT, Batches, work_for
 from engine.running.forecasting import outlook
 from engine.running.result import Result
 from engine.running.verdict import closing_warnings, verdict
 from engine.study.record import Status
 from engine.study.settings import Settings, Subject, as_settings
 
-_READY: set[type] = set()
-"""The kinds of system whose kernels this process has loaded."""
+_READY: set[tuple[type, str]] = set()
+"""The kinds of system and the integrators whose kernels this process has loaded."""
 
 
 def _load() -> None:
@@ -102,6 +102,8 @@ class _Run:
         self.outlook: list[str] = []
         self.advice = ""
         self.method: Method | None = None
+        self.source: Batches | None = None
+        self.rough_rate: float | None = None
 
     def elapsed(self) -> float:
         started = self.clock_started
@@ -126,25 +128,27 @@ class _Run:
                     self.update(seconds=self.seconds, warnings=(*self.caveats, *self.outlook, *self.origin))
                     yield self.result
             status = "converged" if self._converged() else "budget"
-        except Interrupted:
-            status = "stopped" if self.stop.is_set() else "budget"
-        except KeyboardInterrupt:
-            status = "stopped"
+            self._count_dropped(0)  # Such a run's count depends neither on threads nor on interruptions.
+        except (Interrupted, KeyboardInterrupt) as cause:
+            status = "stopped" if self.stop.is_set() or isinstance(cause, KeyboardInterrupt) else "budget"
+            self._count_dropped(self.result.dropped_evaluations + (self.source.dropped if self.source else 0))
         except NoEstimate as cause:
             status, self.advice = "failed", str(cause)
-            self.update(rate=None, rate_error=None, kappa=None, kappa_error=None, upper_bound=None)
+            self.update(
+                rate=None, rate_error=None, kappa=None, kappa_error=None, upper_bound=None, rough_rate=None
+            )
         yield self._finish(status)
 
     def _start_up(self) -> None:
         """What a process does once, kept off the run's clock. Compiling cannot be cut short, so it is left behind."""
-        if self.settings.system_kind not in _READY:
+        if (needs := (self.settings.system_kind, self.settings.integrator)) not in _READY:
             loading = ThreadPoolExecutor(1)
             loaded = loading.submit(_load)
             loading.shutdown(wait=False)
             while not wait([loaded], timeout=0.02).done:
                 self.check_stop()
             loaded.result()
-            _READY.add(self.settings.system_kind)
+            _READY.add(needs)
 
     def _timed_step(self, work: Iterator[None]) -> bool:
         self.clock_started = time.perf_counter()
@@ -166,24 +170,41 @@ class _Run:
         if not isinstance(method, SampledMethod):
             return
         plan, tally, done = self.saved or (Plan(), {}, 0)
+        if self.saved and not method.can_follow(plan, tally):
+            raise InputError(checkpoint.DAMAGED)
+        self.rough_rate = method.rough_rate()
         if not self.saved:
+            self.update(rough_rate=self.rough_rate)
             self.outlook = outlook(settings, method, self.check)
             yield
             plan = yield from self._plan(method)
         self.update(planes=tuple(plan.planes.tolist()))
+        self.source = Batches(settings, method, self.check, self.executor)
         if tally:
             self.update(**self._estimate(method, plan, tally))
-        with contextlib.closing(batches(settings, method, plan, done, self.check, self.executor)) as source:
-            while not self._converged() and not self._spent():
+        while not self._is_done():
+            plan, done = yield from self._sample(method, self.source, plan, tally, done)
+            tally = {}
+
+    def _sample(
+        self, method: SampledMethod, source: Batches, plan: Plan, tally: Tally, done: int
+    ) -> Generator[None, None, tuple[Plan, int]]:
+        """Add batches until the run is done, or the method wants to start over with another plan."""
+        revised = None
+        with contextlib.closing(source.following(plan, done)) as batches:
+            while not revised and not self._is_done():
                 self.check()
-                batch, evaluations = next(source)
+                batch, evaluations = next(batches)
                 tally, done = add(tally, batch.tally), done + 1
+                if revised := method.revised(plan, tally):
+                    plan, tally = revised, {}
                 fields = self._estimate(method, plan, tally)
-                evaluations += self.result.force_evaluations
+                evaluations += self._counted()
                 older = self.result.ensembles or batch.ensembles
                 self.update(
                     **fields,
                     force_evaluations=evaluations,
+                    dropped_evaluations=0,
                     history=history.extended(self.result.history, evaluations, fields),
                     ensembles=tuple(
                         new if len(new) else old for new, old in zip(batch.ensembles, older, strict=True)
@@ -194,6 +215,7 @@ class _Run:
                 if self.earlier:
                     self.origin = resuming.origin_notes(self.earlier, extended=True)
                 yield
+        return plan, done
 
     def _plan(self, method: SampledMethod) -> Generator[None, None, Plan]:
         work = work_for(self.settings, PILOT, self.check)
@@ -213,10 +235,23 @@ class _Run:
         )
         fields = blank | method.estimate(plan, tally)
         self.advice = fields.get("message", "")
-        return fields | {"message": self.advice or "Sampling."}
+        return fields | {
+            "message": self.advice or "Sampling.",
+            "rough_rate": None if fields["rate"] else self.rough_rate,
+        }
+
+    def _counted(self) -> int:
+        """The force evaluations behind the estimate."""
+        return self.result.force_evaluations - self.result.dropped_evaluations
+
+    def _count_dropped(self, dropped: int) -> None:
+        self.update(force_evaluations=self._counted() + dropped, dropped_evaluations=dropped)
 
     def _spent(self) -> bool:
-        return self.result.force_evaluations >= (self.settings.max_evaluations or np.inf)
+        return self._counted() >= (self.settings.max_evaluations or np.inf)
+
+    def _is_done(self) -> bool:
+        return self._converged() or self._spent()
 
     def _converged(self) -> bool:
         error, ancestors = self.result.rel_error, self.result.effective_ancestors

@@ -16,8 +16,11 @@ _BEGUN_BY = "This run was begun by flatbarrier "
 
 
 def as_recorded(settings: Settings, earlier: Record) -> Settings:
-    """``settings`` with the earlier run's time step in place of an automatic one."""
-    return settings if settings.system is not None else settings.replace(dt=earlier.dt)
+    """``settings`` with the earlier run's method, integrator and time step in place of automatic ones."""
+    choices: dict[str, Any] = {"method": earlier.method_used or earlier.method}
+    if settings.system is None:
+        choices |= {"integrator": earlier.integrator_used or settings.integrator, "dt": earlier.dt}
+    return settings.replace(**choices)
 
 
 def check_unchanged(method: Method, earlier: Record) -> None:

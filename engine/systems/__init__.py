@@ -5,6 +5,7 @@ from engine.systems.base import OPTIONAL_PARTS, Dynamics, Equilibrium, HarmonicR
 from engine.systems.chain.free_energy import EndBeadMap, FreeEnergy
 from engine.systems.chain.model import Chain
 from engine.systems.chain.paths.path import Path
+from engine.systems.diffusion import Diffusion
 from engine.systems.numpy_dynamics import NumpyDynamics
 from engine.systems.surface.landscape import SurfaceLandscape
 from engine.systems.walkers import Crossings, Walkers, Work
@@ -17,6 +18,7 @@ __all__ = [
     "TIMED_OUT",
     "Chain",
     "Crossings",
+    "Diffusion",
     "Dynamics",
     "EndBeadMap",
     "Equilibrium",

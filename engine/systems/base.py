@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.geometry import Plane, Region
+from engine.systems.diffusion import Diffusion
 from engine.systems.walkers import Crossings, Walkers, Work
 
 NO_LIMIT = 2**60
@@ -19,6 +20,7 @@ OPTIONAL_PARTS = {
     "equilibrium": "the exact equilibrium on a plane",
     "harmonic": "a saddle point",
     "overdamped": "values on a grid",
+    "diffusion": "parallel planes all the way from A to B",
 }
 """The functions of a `System` that it may leave out, and what each needs to know."""
 
@@ -102,6 +104,20 @@ class Dynamics(ABC):
         ``work.check`` every few milliseconds.
         """
 
+    def advance_between(
+        self, walkers: Walkers, work: Work, plane: Plane, offsets: np.ndarray, max_steps: int = NO_LIMIT
+    ) -> np.ndarray:
+        """`advance`, with each walker between its own two planes: parallel to ``plane``, at the (n, 2) ``offsets``."""
+        outcomes = np.empty(len(walkers), np.int8)
+        pairs, pair_of = np.unique(offsets, axis=0, return_inverse=True)
+        for index, (low, high) in enumerate(pairs):
+            back = plane.moved_to(low).behind if math.isfinite(low) else None
+            only = pair_of.ravel() == index
+            outcomes[only] = self.advance(walkers, work, back, plane.moved_to(high).ahead, max_steps, only)[
+                only
+            ]
+        return outcomes
+
     def configurations(self, walkers: Walkers, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
         """(n, d) positions of the ``chosen`` walkers."""
         return walkers.positions[chosen].astype(float)
@@ -157,12 +173,21 @@ class Equilibrium(ABC):
     def free_energy(self, offsets: np.ndarray) -> np.ndarray:
         """F/T, up to a constant, on the planes parallel to λ₀ at these offsets."""
 
+    def drawable(self, offsets: np.ndarray) -> np.ndarray:
+        """The nearest offsets, at or behind these, that `draw_on` takes."""
+        return offsets
+
+    def draw_on(self, offsets: np.ndarray, counts: np.ndarray, work: Work) -> np.ndarray:
+        """(Σ counts, d) configurations, in order, on the planes parallel to λ₀ at these offsets."""
+        planes = map(self.planes()[0].moved_to, offsets)
+        return np.concatenate([self.draw(*pair, work) for pair in zip(planes, counts, strict=True)])
+
 
 class System(ABC):
     """Something that escapes from state A to state B. Subclass it to bring your own.
 
     With the three attributes and two functions below, ``direct`` and ``ffs`` work. The other methods need the
-    optional parts `equilibrium`, `harmonic` or `overdamped`.
+    optional parts `equilibrium`, `harmonic`, `overdamped` or `diffusion`.
 
     Attributes:
         state_a: A region at the bottom of the well. A trajectory that reaches it has failed to escape.
@@ -195,6 +220,10 @@ class System(ABC):
 
     def overdamped(self) -> float:
         """Optional: the rate without inertia, from the Smoluchowski equation, in the unit of the results."""
+        raise NotImplementedError
+
+    def diffusion(self) -> Diffusion:
+        """Optional, where A and B are bounded by planes parallel to λ₀: what partial paths and forecasts need."""
         raise NotImplementedError
 
     @classmethod

@@ -44,12 +44,23 @@ class LaneDynamics(Dynamics):
         only: np.ndarray | None = None,
         keep_returned: bool = True,
     ) -> np.ndarray:
+        return self.run_kernel(*self.kernel_for(back, goal), walkers, work, max_steps, only, keep_returned)
+
+    def run_kernel(
+        self,
+        kernel: Any,
+        model: tuple[Any, ...],
+        walkers: Walkers,
+        work: Work,
+        max_steps: int,
+        only: np.ndarray | None = None,
+        keep_returned: bool = True,
+    ) -> np.ndarray:
         outcomes = np.full(len(walkers), RUNNING, np.int8)
         if not len(walkers):
             return outcomes
         if only is not None:
             outcomes[~only] = SKIPPED
-        kernel, model = self.kernel_for(back, goal)
         budget = max(1, _EVALUATIONS_PER_CALL // (LANES * max(self.coordinates, 4)))
         state = (walkers.positions, walkers.velocities, walkers.seeds, walkers.steps, outcomes)
         limits, rows = (max_steps, keep_returned, budget), scratch(self.coordinates, self.extra_rows)

@@ -32,35 +32,19 @@ class ChainCrossings(Crossings):
     remaining: np.ndarray
 
 
-class ChainDynamics(LaneDynamics):
-    """A chain in its bath, with an integrator. Walkers start as straight chains at X₀ = ``well``."""
+class ChainLanes(LaneDynamics):
+    """What the chain's integrators share. Walkers start as straight chains at X₀ = ``well``."""
 
-    def __init__(
-        self, scales: Scales, integrator: str, dt: float, well: float, safe_step: float = math.inf
-    ) -> None:
+    def __init__(self, scales: Scales, dt: float, well: float, safe_step: float, kicks: Kicks) -> None:
         self.dt, self.coordinates, self.safe_step = dt, scales.chain.beads, safe_step
-        self.time_unit, self.integrator, self._well = scales.time_unit, integrator, well
-        self._integrator = step = make_integrator(integrator, scales, dt)
-        self.flux_factor = math.sqrt(step.mobility)
-        self._kicks = Kicks(scales, step.kick)
-        rule = (
-            step.keep,
-            self._kicks.spring,
-            step.damp,
-            step.noise_scale,
-            step.drift_before,
-            step.drift_after,
-        )
-        self._rule = tuple(np.float32(coefficient) for coefficient in rule)
+        self.time_unit, self._well, self._kicks = scales.time_unit, well, kicks
         self._thermal_speed = math.sqrt(scales.temperature / scales.mass)
         potential = scales.chain.bead_potential
         drop = np.ptp(potential.energy(np.linspace(potential.wells.left, potential.wells.right, 50)))
         self.impossible_speed = 30 * self._thermal_speed + 10 * math.sqrt(2 * drop / scales.mass)
-        load_kernels()
 
-    def kernel_for(self, back: Region | None, goal: Region | None) -> tuple[Any, tuple[Any, ...]]:
-        bounds = self._bound(back, is_ahead=False), self._bound(goal, is_ahead=True)
-        return propagate, (*bounds, self._rule, self._kicks.field, self._kicks.table)
+    def _bounds(self, back: Region | None, goal: Region | None) -> tuple[np.float32, np.float32]:
+        return self._bound(back, is_ahead=False), self._bound(goal, is_ahead=True)
 
     def _bound(self, region: Region | None, is_ahead: bool) -> np.float32:
         """A region's edge as a sum of the kernel's positions."""
@@ -77,6 +61,30 @@ class ChainDynamics(LaneDynamics):
         return Walkers.fresh(
             positions, self._thermal_speed * gaussian(work.rng, count, self.coordinates), work
         )
+
+
+class ChainDynamics(ChainLanes):
+    """A chain in its bath, with an explicit integrator."""
+
+    def __init__(
+        self, scales: Scales, integrator: str, dt: float, well: float, safe_step: float = math.inf
+    ) -> None:
+        self._integrator = step = make_integrator(integrator, scales, dt)
+        super().__init__(scales, dt, well, safe_step, Kicks(scales, step.kick))
+        self.integrator, self.flux_factor = integrator, math.sqrt(step.mobility)
+        rule = (
+            step.keep,
+            self._kicks.spring,
+            step.damp,
+            step.noise_scale,
+            step.drift_before,
+            step.drift_after,
+        )
+        self._rule = tuple(np.float32(coefficient) for coefficient in rule)
+        load_kernels()
+
+    def kernel_for(self, back: Region | None, goal: Region | None) -> tuple[Any, tuple[Any, ...]]:
+        return propagate, (*self._bounds(back, goal), self._rule, self._kicks.field, self._kicks.table)
 
     def cross(
         self, plane: Plane, configurations: np.ndarray, each: int, work: Work, *, flux_weighted: bool = True

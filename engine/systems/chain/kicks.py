@@ -42,13 +42,17 @@ class Kicks:
 
     def total(self, positions: np.ndarray) -> np.ndarray:
         """(n, N) positions → (n, N) kicks, as the kernel computes them."""
+        return self.external(positions) + self.springs(positions)
+
+    def external(self, positions: np.ndarray) -> np.ndarray:
         a, b, c = self.field
         if len(self.table):
             pieces = self.table.take(np.clip(positions * a + b, 0, c).astype(np.intp), axis=0)
-            kicks = pieces[..., 0] + pieces[..., 1] * positions
-        else:
-            kicks = a + positions * (b + c * positions * positions)
+            return pieces[..., 0] + pieces[..., 1] * positions
+        return a + positions * (b + c * positions * positions)
+
+    def springs(self, positions: np.ndarray) -> np.ndarray:
         # On the flattened array NumPy makes a few long passes instead of n short ones.
         tension = np.diff(positions.ravel(), prepend=np.float32(0), append=np.float32(0))
         tension[:: positions.shape[1]] = 0
-        return kicks + self.spring * np.diff(tension).reshape(positions.shape)
+        return self.spring * np.diff(tension).reshape(positions.shape)

@@ -45,6 +45,14 @@ class Scales:
         springs = 4 * self.chain.spring * math.sin(math.pi * (beads - 1) / (2 * beads)) ** 2
         return 2 / math.sqrt((springs + self.stiffness) / self.mass)
 
+    @property
+    def longest_cayley_step(self) -> float:
+        """The time in which a bead answers to V'', with its inertia and its friction."""
+        drag = self.friction / 2
+        response = (drag + math.sqrt(drag**2 + self.mass * self.stiffness)) / self.stiffness
+        # Much further beyond the springs' own limit, single precision spoils the tridiagonal system.
+        return max(min(response, 60 * self.stable_step), self.stable_step)
+
     def automatic_step(self, integrator: str, *, paper_recipe: bool) -> float:
         """The longest step that biases the rate by under 1%; benchmarks/time_step.py measures that."""
         step = min(0.75 * self.stable_step, 0.25 / math.sqrt(self.stiffness / self.mass))
@@ -56,6 +64,10 @@ class Scales:
             # The paper's κ leans on slow starts, whose quick recrossings a longer step misses.
             step = min(step, 0.01 * self.mass / self.friction)
         return float(f"{step:.2g}")
+
+    def cayley_mass(self, dt: float) -> float:
+        """The mass that Cayley's step moves. Only a step that strong friction allows needs more than a bead's."""
+        return max(self.mass, 0.4 * self.stiffness * dt**2)
 
     @cached_property
     def well_frequency(self) -> float:
@@ -78,7 +90,13 @@ class Scales:
 
     def check(self, dt: float | None, integrator: str = "baoab") -> None:
         unit = f" {self.time_unit}".rstrip()
-        if dt is not None and dt >= self.stable_step:
+        if dt is not None and integrator in ("cayley", "auto"):
+            if dt >= (longest := self.longest_cayley_step):
+                raise InputError(
+                    f"dt = {dt:g}{unit} is too long to follow a bead in its well: choose it between 0 and "
+                    f"{longest:.3g}{unit}, or leave it out."
+                )
+        elif dt is not None and dt >= self.stable_step:
             raise InputError(
                 f"dt = {dt:g}{unit} is unstable: the stiffest vibration needs a step between 0 and "
                 f"{self.stable_step:.3g}{unit}. Leave dt out to have it chosen."

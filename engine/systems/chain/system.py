@@ -14,17 +14,20 @@ from engine.core.errors import NoEstimate, TooLarge
 from engine.core.geometry import Plane, Region
 from engine.core.stopping import Check, never_stop
 from engine.systems.base import Equilibrium, HarmonicRate, System, Timescales
-from engine.systems.caveats import LOW_BARRIER
 from engine.systems.chain import caveats
-from engine.systems.chain.dynamics import ChainDynamics
+from engine.systems.chain.cayley import cayley_kernels
+from engine.systems.chain.dynamics import ChainLanes
 from engine.systems.chain.free_energy import FreeEnergy
+from engine.systems.chain.kinks import kink_diffusion
 from engine.systems.chain.landscape import Landscape, exact_landscape, outline_landscape
 from engine.systems.chain.paths.harmonic import harmonic_rate
 from engine.systems.chain.paths.saddle import find_saddle
 from engine.systems.chain.placement import Climb
 from engine.systems.chain.scales import Scales
 from engine.systems.chain.states import States, check_geometry
-from engine.systems.chain.transfer import transfer_sums
+from engine.systems.chain.stepping import MAY_BE_IMPLICIT, make_dynamics
+from engine.systems.chain.transfer import TransferSums, transfer_sums
+from engine.systems.diffusion import Diffusion
 from engine.systems.walkers import Work
 
 _STAGES_FROM_A, _STAGES_FROM_TOP = 10, 5
@@ -144,19 +147,18 @@ class ChainSystem(System):
     def stage_probability(self, first: Plane, start: Plane, goal: Plane | None) -> float:
         return self._climb(first.offset).probability(start.offset, goal.offset if goal else self.states.b)
 
-    def dynamics(self) -> ChainDynamics:
-        return self._dynamics(paper_recipe=False)
+    def import_kernels(self) -> None:
+        if self.integrator in MAY_BE_IMPLICIT:
+            cayley_kernels()
 
-    def fine_dynamics(self) -> ChainDynamics:
-        return self._dynamics(paper_recipe=True)
+    def dynamics(self) -> ChainLanes:
+        return make_dynamics(self.scales, self.landscape, self.states, self.integrator, self.dt, False)
 
-    def _dynamics(self, paper_recipe: bool) -> ChainDynamics:
-        safe_step = self.scales.automatic_step(self.integrator, paper_recipe=paper_recipe)
-        # Under a low barrier the rate depends on just where A and B are met, and long steps overshoot them.
-        safe_step /= 2 if self.states.barrier < LOW_BARRIER else 1
-        return ChainDynamics(
-            self.scales, self.integrator, self.dt or safe_step, self.landscape.well, safe_step
-        )
+    def fine_dynamics(self) -> ChainLanes:
+        return make_dynamics(self.scales, self.landscape, self.states, self.integrator, self.dt, True)
+
+    def diffusion(self) -> Diffusion:
+        return kink_diffusion(self.scales, self.landscape, self.states)
 
     def equilibrium(self) -> ChainEquilibrium:
         return ChainEquilibrium(self, self.free_energy())
@@ -208,6 +210,18 @@ class ChainEquilibrium(Equilibrium):
     def draw(self, plane: Plane, count: int, work: Work) -> np.ndarray:
         sums = transfer_sums(self.system.chain, self.system.scales.temperature, plane.offset, work.check)
         return sums.sites.take(sums.draw(count, work.rng, work.check))
+
+    def _shared_sums(self, check: Check) -> TransferSums:
+        """The tables that F(X₀) came from."""
+        chain = self.system.chain
+        return transfer_sums(chain, self.system.scales.temperature, chain.bead_potential.wells.top, check)
+
+    def drawable(self, offsets: np.ndarray) -> np.ndarray:
+        return self._shared_sums(self.system.check).drawable(offsets)
+
+    def draw_on(self, offsets: np.ndarray, counts: np.ndarray, work: Work) -> np.ndarray:
+        sums = self._shared_sums(work.check)
+        return sums.sites.take(sums.draw_on(offsets, counts, work.rng, work.check))
 
     def free_energy(self, offsets: np.ndarray) -> np.ndarray:
         return self.system.landscape.spline(offsets, extrapolate=False)

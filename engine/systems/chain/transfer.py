@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.cache import SharedCache
-from engine.core.errors import TooLarge
+from engine.core.errors import NoEstimate, TooLarge
 from engine.core.stopping import Check
 from engine.kernels import lattice
 from engine.kernels.compiler import load_kernels
@@ -51,6 +51,7 @@ class TransferSums:
                 "temperature, or a method that does not start from exact TST."
             )
         self._stride = 1 if entries < _KEPT_ENTRIES else math.isqrt(self._right_beads)
+        self._meetings: SharedCache[tuple[int, np.ndarray]] = SharedCache(256)
         load_kernels()
 
         table = self._first_level()
@@ -176,7 +177,56 @@ class TransferSums:
             np.searchsorted(cumulative, rng.random(count), side="right"), len(self.sites)
         )
         left_sums = rows + first_row + self._left.first_sum
-        sums = np.concatenate([left_sums, self._plane_site * self.beads - left_sums - middle])
+        return self._walk_outwards(left_sums, self._plane_site * self.beads - left_sums, middle, rng, check)
+
+    def drawable(self, centres: np.ndarray) -> np.ndarray:
+        """The nearest values of X₀, at or below these, that chains on this lattice have."""
+        step = self.spacing / self.beads
+        return self.sites[0] + step * np.floor((centres - self.sites[0]) / step + 1e-6)
+
+    def draw_on(
+        self, centres: np.ndarray, counts: np.ndarray, rng: np.random.Generator, check: Check
+    ) -> np.ndarray:
+        """`draw`, for ``counts`` configurations on each of the `drawable` ``centres``, in one pass over the tables."""
+        left, right = self._left, self._right
+        totals = np.rint((centres - self.sites[0]) * self.beads / self.spacing).astype(np.int64)
+        rows, middles = [], []
+        for total, count in zip(totals - left.first_sum - right.first_sum, counts, strict=True):
+            check()
+            first, cumulative = self._rows_that_meet(int(total))
+            rows.append(row := first + np.searchsorted(cumulative, rng.random(count), side="right"))
+            weights = np.cumsum(left.weights[row] * right.weights[total - row], axis=1)
+            middles.append((weights < (1 - rng.random((count, 1))) * weights[:, -1:]).sum(axis=1))
+        left_sums = np.concatenate(rows) + left.first_sum
+        return self._walk_outwards(
+            left_sums, totals.repeat(counts) - left_sums, np.concatenate(middles), rng, check
+        )
+
+    def _rows_that_meet(self, total: int) -> tuple[int, np.ndarray]:
+        """Like `_meeting` for any plane, but summed over the sites, so that many planes fit in memory."""
+
+        def compute() -> tuple[int, np.ndarray]:
+            left, right = self._left.weights, self._right.weights
+            first, end = max(0, total - len(right) + 1), min(len(left), total + 1)
+            partners = right[total - end + 1 : total - first + 1][::-1]
+            cumulative = np.cumsum(np.einsum("ij,ij->i", left[first:end], partners)) if first < end else [0]
+            if not cumulative[-1] > 0:
+                raise NoEstimate("The chain never visits one of the planes: move it between the wells.")
+            return first, np.divide(cumulative, cumulative[-1])
+
+        return self._meetings.get(total, compute)
+
+    def _walk_outwards(
+        self,
+        left_sums: np.ndarray,
+        right_sums: np.ndarray,
+        middle: np.ndarray,
+        rng: np.random.Generator,
+        check: Check,
+    ) -> np.ndarray:
+        """Draw the beads on either side of the middle one, given each half's sum of sites."""
+        count = len(middle)
+        sums = np.concatenate([left_sums, right_sums - middle])
         sites = np.concatenate([middle, middle])
         drawn = np.empty((self.beads, count), np.int16)
         drawn[self._left_beads] = middle

@@ -1,0 +1,62 @@
+"""How X₀ diffuses over the barrier. A long chain spans both wells, and only the kink between them moves."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from engine.systems.caveats import LOW_BARRIER
+from engine.systems.chain.landscape import Landscape
+from engine.systems.chain.scales import Scales, kink_energy
+from engine.systems.chain.states import States
+from engine.systems.diffusion import Diffusion
+
+_JITTERS, _FREE_PATHS, _PAUSES = 5.0, 4.0, 4.0
+"""How many of each length a trajectory must go to forget its start; benchmarks/accuracy.py checks the outcome."""
+
+
+def kink_diffusion(scales: Scales, landscape: Landscape, states: States) -> Diffusion:
+    chain, temperature = scales.chain, scales.temperature
+    wells = chain.bead_potential.wells
+    span = wells.right - wells.left
+    # Moving a kink of energy E by one bead moves X₀ by span/N, against the friction γ·E/K.
+    mobility = float(np.clip(span**2 * chain.spring / kink_energy(chain), 1, chain.beads)) / chain.beads
+    speed = math.sqrt(temperature / (scales.mass * chain.beads))
+    free_path = speed * math.sqrt(mobility) * scales.mass / scales.friction
+    memory = math.hypot(
+        _JITTERS * _jitter(scales), _FREE_PATHS * free_path, _PAUSES * _pause(scales) * span / chain.beads
+    )
+    population = math.log(max(landscape.population(states.dividing_plane), 1e-300))
+    return Diffusion(
+        a=states.basin,
+        b=states.b,
+        top=states.dividing_plane,
+        free_energy=lambda centres: np.interp(centres, landscape.x, landscape.height) + population,
+        coefficient=mobility * temperature / (scales.friction * chain.beads),
+        speed=speed / math.sqrt(2 * math.pi),
+        # Over a low barrier there are several kinks, and X₀ does not say how many.
+        memory=memory if states.barrier >= LOW_BARRIER else math.inf,
+    )
+
+
+def _jitter(scales: Scales) -> float:
+    """How far X₀ swings while the kink stands still: √(T/NV''), in the softer well."""
+    potential, beads = scales.chain.bead_potential, scales.chain.beads
+    wells = potential.wells
+    curvature = float(potential.curvature(np.array([wells.left, wells.right])).min())
+    return math.sqrt(scales.temperature / (beads * curvature)) if curvature > 0 else math.inf
+
+
+def _pause(scales: Scales) -> float:
+    """How many beads can rest in a well between the outer two. That splits the kink, which X₀ does not show."""
+    potential = scales.chain.bead_potential
+    wells = potential.wells
+    x = np.linspace(wells.left, wells.right, 400)
+    energy = potential.energy(x)
+    above = energy - np.linspace(energy[0], energy[-1], len(x))
+    dips = above[1:-1][
+        (above[1:-1] < above[:-2]) & (above[1:-1] <= above[2:]) & (np.abs(np.linspace(-1, 1, 398)) < 0.8)
+    ]
+    lowest = dips.min(initial=math.inf)
+    return max(1.0, scales.temperature / lowest) if lowest > 0 else math.inf
