@@ -10,7 +10,6 @@ from bokeh.document import Document
 
 from engine import InputError
 from explorer.lessons import LESSONS, Lesson
-from explorer.live.changes import left_out
 from explorer.live.host import Host
 from explorer.live.session import Session
 from explorer.systems import implied_system, open_system, systems
@@ -45,7 +44,7 @@ def session_from(query: Mapping[str, str], host: Host, document: Document | None
         for other in query
         if other not in names and (close := difflib.get_close_matches(other[:40], names, 1, 0.8))
     ]
-    given = {key: text or left_out(key) for key, text in query.items() if key in names}
+    given = {key: text or system.state.left_out(key) for key, text in query.items() if key in names}
     if given or query.keys() & {"lesson", "tab", "theme"}:
         problems += _open_what_can_be(session, name, lesson, given)
     else:

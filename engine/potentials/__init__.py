@@ -2,7 +2,7 @@
 
 from engine.potentials.base import Potential, Wells
 from engine.potentials.builtin import POTENTIALS, Quartic
-from engine.potentials.readers import MAX_BYTES, read_potential
+from engine.potentials.readers import MAX_BYTES, DiffusionData, read_diffusion, read_potential
 from engine.potentials.sources import as_potential
 from engine.potentials.surfaces import SURFACES, Line, Surface, SurfaceKind, SurfacePath, as_surface
 
@@ -10,6 +10,7 @@ __all__ = [
     "MAX_BYTES",
     "POTENTIALS",
     "SURFACES",
+    "DiffusionData",
     "Line",
     "Potential",
     "Quartic",
@@ -19,5 +20,6 @@ __all__ = [
     "Wells",
     "as_potential",
     "as_surface",
+    "read_diffusion",
     "read_potential",
 ]

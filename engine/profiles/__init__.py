@@ -1,6 +1,7 @@
 """Rates and permeabilities from a user's free-energy profile."""
 
 from engine.profiles.api import check_not_input, profile
+from engine.profiles.options import flag
 from engine.profiles.record import (
     Barrier,
     Interval,
@@ -28,6 +29,7 @@ __all__ = [
     "Well",
     "check_not_input",
     "duration",
+    "flag",
     "profile",
     "read_profile",
     "unit_of",

@@ -14,6 +14,7 @@ import param
 
 from engine import InputError
 from explorer.lessons import Lesson
+from explorer.live.changes import left_out
 from explorer.live.jobs import Jobs
 from explorer.live.pool import Work
 from explorer.live.session import Session
@@ -71,6 +72,11 @@ class State(param.Parameterized):
     def completed(cls, lesson: Lesson | None, given: dict[str, Any]) -> dict[str, Any]:
         """The arguments of an `Explorer`, with whatever they imply. A link implies nothing."""
         return given
+
+    @staticmethod
+    def left_out(name: str) -> Any:
+        """What a link's blank value stands for."""
+        return left_out(name)
 
     def warnings(self) -> list[str]:
         """Plain sentences to show above the plots. Asked for when the result or the landscape changes."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from html import escape
-from typing import Any
+from typing import Any, ClassVar
 
 import panel as pn
 from bokeh import models
@@ -14,21 +15,20 @@ from explorer.theme import asset
 from explorer.views.base import View
 from explorer.views.parts import Text, box, heading
 
-_WAYS = {
-    "link": ("Link", "The page's address has every setting and the seed, so a link is a lesson."),
-    "Python": ("Python", "The same seed gives the same numbers, with any number of threads."),
-    "command": ("Command line", "The same run in a terminal."),
-}
-
 
 class ShareView(View):
     shows = ("settings", "lesson", "dna")
     height = None
+    ways: ClassVar[Mapping[str, tuple[str, str]]] = {
+        "link": ("Link", "The page's address has every setting and the seed, so a link is a lesson."),
+        "Python": ("Python", "The same seed gives the same numbers, with any number of threads."),
+        "command": ("Command line", "The same run in a terminal."),
+    }
 
     def build(self) -> Any:
         self._blocks, self._copies = {}, {}
         parts = []
-        for name, words in _WAYS.items():
+        for name, words in self.ways.items():
             if name == "link" and not self.state.session.served:
                 continue
             label = f"Copy the {name}"
@@ -43,14 +43,18 @@ class ShareView(View):
             parts += [box("line", Text(heading(*words)), pn.pane.Bokeh(copy), row=True), self._blocks[name]]
         return box("box", *parts)
 
-    def refresh(self, changed: set[str]) -> None:
+    def codes(self) -> dict[str, str]:
+        """The text to copy for each of the ``ways``."""
         settings = self.state.settings
-        codes = {
+        return {
             "link": link.query_of(self.state.session, tab=False),
             "Python": snippets.python_code(settings),
             "command": snippets.command_line(settings)
             or "# Download the run, and open it with flatbarrier.load.",
         }
+
+    def refresh(self, changed: set[str]) -> None:
+        codes = self.codes()
         for name, block in self._blocks.items():
             block.write(f"<pre>{escape(codes[name])}</pre>")
             self._copies[name].tags = [codes[name]]
