@@ -35,14 +35,8 @@ LENGTH_UNITS = ("nm", "angstrom", "Å", "pm", "bohr")
 _NO_UNIT = ("1", "-", "none", "dimensionless", "unitless")
 
 
-def __getattr__(name: str) -> float:
-    # scipy.constants takes a tenth of a second to import, so it waits until a real unit is used.
-    if name == "BOLTZMANN":
-        return _boltzmann()
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
 def _boltzmann() -> float:
+    # scipy.constants takes a tenth of a second to import, so it waits until a real unit is used.
     from scipy.constants import Boltzmann
 
     return Boltzmann

@@ -56,6 +56,12 @@ class Basins:
             indices.append(int(np.argmin(np.abs(gaps))))
         return indices[0] * len(self.axes[1]) + indices[1]
 
+    def lowest_on_rim(self, centre: tuple[float, float], radii: tuple[float, float]) -> float:
+        """The lowest energy on the rim of a disc."""
+        angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+        rim = centre + radii * np.column_stack([np.cos(angles), np.sin(angles)])
+        return float(min(self.energy.flat[self.cell_at(tuple(point))] for point in rim))
+
     def position(self, cell: int) -> tuple[float, float]:
         i, j = divmod(cell, len(self.axes[1]))
         return float(self.axes[0][i]), float(self.axes[1][j])

@@ -59,7 +59,7 @@ def solve(data: GridData, options: ProfileOptions) -> ProfileResult:
         if diffusions and not findings.missing:
             solved = overdamped_rate(*axes, energy, start.position, places, radii, diffusions, periods)
             found |= _rates(data, basins, solved, start, targets, radii, diffusions)
-            findings.warnings += _doubts(basins, solved, start, targets, noise)
+            findings.warnings += _doubts(basins, solved, start, targets, radii, noise)
             arrays = {
                 "x": solved.x,
                 "y": solved.y,
@@ -156,13 +156,25 @@ def _rates(
 
 
 def _doubts(
-    basins: Basins, solved: Overdamped, start: State, targets: list[State], noise: float
+    basins: Basins,
+    solved: Overdamped,
+    start: State,
+    targets: list[State],
+    radii: tuple[float, float],
+    noise: float,
 ) -> list[str]:
     """Energies are in kT above the lowest."""
     doubts: list[str] = []
     if (cell := basins.highest_pass(start.well, [target.well for target in targets])) is not None:
         top = basins.energy.flat[cell]
         doubts += checks.about_barrier(top - start.energy)
+        if any(
+            basins.lowest_on_rim(state.position, radii) > max(top - 3, state.energy + 1)
+            for state in (start, *targets)
+        ):
+            doubts.append(
+                "A disc reaches well up the barrier, so the rate depends on the radius: choose a smaller one."
+            )
         edges = np.argwhere(basins.at_edge & (basins.energy < top + 2))
         i, j = (
             np.searchsorted(cells, axis[indices]).clip(max=len(cells) - 1)

@@ -85,7 +85,7 @@ def default_radii(basins: Basins, start: State, targets: list[State], is_round: 
     """Half the width over which the wells rise by kT, and no more than a quarter of the way to a target."""
     widths = []
     for state in (start, *targets):
-        low = (basins.well_of == state.well) & (basins.energy < basins.energy.flat[state.well] + 1)
+        low = (basins.well_of == state.well) & (basins.energy <= basins.energy.flat[state.well] + 1)
         widths.append(
             [np.gradient(axis)[low.any(axis=1 - k)].sum() / 4 for k, axis in enumerate(basins.axes)]
         )

@@ -100,6 +100,11 @@ def test_sampling_that_stops_short_is_pointed_out():
         profile((x, y, np.where(energy > 7, np.nan, energy)), target=(1, 0), **PLAIN)
 
 
+def test_a_disc_that_climbs_the_barrier_is_pointed_out():
+    x, y, energy = surface(lambda x, y: wells(x) + 30 * y**2)
+    assert "depends on the radius" in profile((x, y, energy), radius=0.8, **PLAIN).warnings[0]
+
+
 def test_noise_makes_no_wells():
     x, y, energy = surface(separable)
     result = profile((x, y, energy + np.random.default_rng(0).normal(0, 0.2, energy.shape)), **PLAIN)
