@@ -1,0 +1,1 @@
+"""The page of a particle on a surface V(x, y)."""
