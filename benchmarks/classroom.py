@@ -1,9 +1,9 @@
 """A class on one server: many tabs on loopback, each running and then working a control.
 
-    python benchmarks/classroom.py [--tabs 30] [--changes 5] [--first-picture]
+    python benchmarks/classroom.py [--tabs 30] [--arrival 15] [--changes 5] [--own-seeds] [--first-picture]
 
 The tabs speak Bokeh's protocol without drawing, so that the machine's cores go to the server. The script
-starts its own server, and stops by itself after five minutes at most. It exits 1 if a target is missed.
+starts its own server, and stops by itself within three minutes. It exits 1 if a target is missed.
 """
 
 from __future__ import annotations
@@ -29,10 +29,10 @@ import psutil
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-LONGEST = 300
+LONGEST = 160
 MOST_TABS = 100
-ARRIVAL_SECONDS = 15
-"""The class opens the link within this time."""
+RUSH = 30
+"""Up to this many tabs, the page must open in 2 s at the median."""
 
 
 @contextlib.contextmanager
@@ -51,6 +51,8 @@ def server(**environment: str) -> Iterator[tuple[str, psutil.Process]]:
 
 
 class Tab:
+    updates = 0
+
     async def open(self, address: str) -> None:
         page = (await AsyncHTTPClient().fetch(address, request_timeout=LONGEST)).body.decode()
         token = re.search(r'"token": ?"([^"]+)"', page).group(1)
@@ -95,6 +97,7 @@ class Tab:
         while (message := await self._socket.read_message()) is not None:
             if isinstance(message, str) and (at := message.rfind("sheet headline")) >= 0:
                 self._headline = message[at : at + 1500]
+                self.updates += 1
                 self._news.set()
 
     async def _patch(self, event: dict[str, Any]) -> None:
@@ -113,8 +116,36 @@ def _find(node: Any, title: str) -> Iterator[str]:
         yield from _find(child, title)
 
 
-async def lesson(address: str, process: psutil.Process, count: int, changes: int) -> bool:
-    tabs = [Tab() for _ in range(count)]
+def _page_seconds(process: psutil.Process) -> float:
+    """CPU time of the thread that builds and refreshes pages, which is the first. Dynamics runs on others."""
+    thread = process.threads()[0]
+    return thread.user_time + thread.system_time
+
+
+async def cost_of_a_tab(address: str, process: psutil.Process, count: int = 4) -> None:
+    """On a quiet server. CPU time says more than wall time on a machine that has other work."""
+    for timed in (False, True):
+        tabs, before = [Tab() for _ in range(count if timed else 1)], _page_seconds(process)
+        for tab in tabs:
+            await tab.open(address + "?beads=63&seed=1&rel_error=0.1")
+            await tab.sees("Converged")
+        opening = _page_seconds(process) - before
+        if timed:
+            before, updates = _page_seconds(process), tabs[0].updates
+            for beads in (60, 61, 62):
+                await tabs[0].set_beads(beads)
+                await tabs[0].sees("Converged")
+            update = (_page_seconds(process) - before) / (tabs[0].updates - updates)
+            print(
+                f"CPU of the page's thread  {opening / count:.3f} s a tab, {1000 * update:.0f} ms an update"
+            )
+        for tab in tabs:
+            tab.close()
+
+
+async def lesson(address: str, process: psutil.Process, options: argparse.Namespace) -> bool:
+    await cost_of_a_tab(address, process)
+    tabs = [Tab() for _ in range(options.tabs)]
     memory = [0]
 
     async def watch_memory() -> None:
@@ -124,26 +155,25 @@ async def lesson(address: str, process: psutil.Process, count: int, changes: int
 
     opened, defaults, waits, changed_at = [], [], [], []
 
-    async def student(tab: Tab, chance: random.Random) -> None:
-        await asyncio.sleep(chance.uniform(0, ARRIVAL_SECONDS))
+    async def student(tab: Tab, seed: int) -> None:
+        chance = random.Random(seed)
+        await asyncio.sleep(chance.uniform(0, options.arrival))
         start = time.monotonic()
-        await tab.open(address)
+        await tab.open(address + f"?beads=64&seed={seed}&rel_error=0.03" * options.own_seeds)
         opened.append(time.monotonic() - start)
         await tab.sees("Converged")
         defaults.append(time.monotonic() - start)
-        for beads in [*chance.sample(range(9, 64), changes - 1), 64]:
+        for beads in [*chance.sample(range(9, 64), options.changes - 1), 64]:
             await asyncio.sleep(chance.uniform(1, 7))
             waits.append(await tab.set_beads(beads))
         changed_at.append(time.monotonic())
         await tab.sees("Converged")
 
     watcher = asyncio.create_task(watch_memory())
-    await asyncio.gather(*(student(tab, random.Random(seed)) for seed, tab in enumerate(tabs)))
+    await asyncio.gather(*(student(tab, seed) for seed, tab in enumerate(tabs)))
     slow = sorted(waits)[math.ceil(0.95 * len(waits)) - 1]
     print(f"a tab opens in            {statistics.median(opened):.1f} s median, {max(opened):.1f} s at most")
-    print(
-        f"default runs finished     {len(defaults)} of {count}, within {max(defaults):.0f} s of asking for the page"
-    )
+    print(f"first runs finished       {len(defaults)} of {len(tabs)}, within {max(defaults):.0f} s of asking")
     print(
         f"a control answers in      {statistics.median(waits):.2f} s median, {slow:.2f} s at the 95th percentile"
     )
@@ -159,7 +189,8 @@ async def lesson(address: str, process: psutil.Process, count: int, changes: int
     watcher.cancel()
     print(f"5 s after closing mid-run {idle:.0f}% of a core")
     print(f"peak memory               {max(memory) / 1e9:.2f} GB")
-    return slow <= 1 and max(memory) < 2e9 and idle < 20
+    prompt = len(tabs) > RUSH or statistics.median(opened) <= 2
+    return prompt and slow <= 1 and max(memory) < 2e9 and idle < 20
 
 
 def first_picture() -> bool:
@@ -168,7 +199,7 @@ def first_picture() -> bool:
 
     flags = "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
     drawn = """window.Bokeh?.documents[0]?.is_idle
-        && Bokeh.documents[0].get_model_by_name('landscape.free_energy').data.x.length"""
+        && Bokeh.documents[0].get_model_by_name('landscape.free_energy')?.data.x.length"""
     painted = "performance.getEntriesByName('first-contentful-paint')[0].startTime"
     medians = []
     with sync_playwright() as playwright:
@@ -197,6 +228,8 @@ def main() -> int:
     parser.add_argument(
         "--changes", type=int, default=5, choices=range(1, 21), metavar="1..20", help="of N, per tab"
     )
+    parser.add_argument("--arrival", type=float, default=15, help="seconds within which all tabs open")
+    parser.add_argument("--own-seeds", action="store_true", help="so that no run is shared; each goes to 3%%")
     parser.add_argument(
         "--first-picture", action="store_true", help="time the page's load in Chromium instead"
     )
@@ -205,9 +238,7 @@ def main() -> int:
         return not first_picture()
     AsyncHTTPClient.configure(None, max_clients=MOST_TABS)
     with server() as (address, process):
-        return not asyncio.run(
-            asyncio.wait_for(lesson(address, process, options.tabs, options.changes), LONGEST)
-        )
+        return not asyncio.run(asyncio.wait_for(lesson(address, process, options), LONGEST))
 
 
 if __name__ == "__main__":

@@ -6,11 +6,13 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+from bokeh.models import CustomJS, widgets
 
 from explorer.address import Address
 from explorer.lessons import LESSONS
 from explorer.live.session import Session
 from explorer.systems import open_system, systems
+from explorer.theme import asset
 from explorer.views.base import View
 from explorer.views.lesson import LessonView
 from explorer.views.notices import Notices
@@ -39,19 +41,28 @@ class Page(View):
         lessons = {"Choose a lesson…": ""} | {
             f"{n}. {lesson.title}": lesson.name for n, lesson in enumerate(LESSONS.values(), 1)
         }
-        menu = partial(widget, pn.widgets.Select, "centred labelled-beside")
+        menu = partial(widget, pn.widgets.Select)
         help = "A short course, in order. The first entry goes back to the first screen."
         self._lesson = self.on(
-            menu(label="Lesson", options=lessons, width=250, description=help), self._teach
+            menu(
+                "centred labelled-beside lessons",
+                label="Lesson",
+                options=lessons,
+                width=250,
+                description=help,
+            ),
+            self._teach,
         )
         looks = {name.capitalize(): name for name in Session.param.theme.objects}
         help = "Light, dark, or as your system is."
-        self._theme = menu(label="Theme", options=looks, width=136, description=help)
+        self._theme = menu(
+            "centred labelled-beside themes", label="Theme", options=looks, width=136, description=help
+        )
         self.on(self._theme, lambda look: session.param.update(theme=look))
         self._bar.extend([self._lesson, self._theme])
         self._address = self.part(Address) if session.served else None
         self._bar.extend([self._address] if self._address else [])
-        self._side = box("side", self._system)
+        self._side = box("side", self._system, _drawer_handle())
         return box("page", self._bar, self._side)
 
     def refresh(self, changed: set[str]) -> None:
@@ -80,16 +91,27 @@ class Page(View):
             self.state.state.teach(None)
 
 
+def _drawer_handle() -> Any:
+    """On a phone the controls are a drawer at the bottom, so that the rate and a plot come first."""
+    handle = widgets.Toggle(
+        label="Controls", syncable=False, css_classes=["drawer"], stylesheets=[asset("widgets.css")]
+    )
+    code = "cb_context.index.get_one(cb_obj).parent.el.toggleAttribute('open', cb_obj.active)"
+    handle.js_on_change("active", CustomJS(code=code))
+    return pn.pane.Bokeh(handle, margin=0)
+
+
 class SystemPage(View):
     """One system's share of the page: its main area, and the ``tabs`` and ``controls`` that go elsewhere."""
 
-    shows = ("tab",)
+    shows = ("tab", "lesson")
 
     def build(self) -> Any:
         state = self.state
         self._system = system = systems()[state.session.system]
         self._tiles: dict[str, tuple[Any, list[View]]] = {}
-        self._main = box("main", self.part(LessonView), self.part(system.views["rate"]), self.part(Notices))
+        self._main = box("main", self.part(system.views["rate"]), self.part(Notices))
+        self._tops: dict[type[View], View] = {}
         names = system.tabs if self.live else dict.fromkeys((state.tab, *system.exported_tabs))
         options = {name.capitalize(): name for name in names}
         self.tabs = widget(pn.widgets.RadioButtonGroup, "tabs", options=options, sizing_mode=None)
@@ -104,6 +126,7 @@ class SystemPage(View):
         return self._main
 
     def refresh(self, changed: set[str]) -> None:
+        self._show_top(LessonView if self.state.lesson else self._system.views.get("intro"))
         self.tabs.value = tab = self.state.tab
         # A tab is made on first sight, because every plot slows the page's first load.
         if tab not in self._tiles:
@@ -117,6 +140,14 @@ class SystemPage(View):
         for part in (self._main, self.tabs, *([self.controls] if self.live else [])):
             set_hidden(part, not shown)
         self.set_awake(shown)
+
+    def _show_top(self, wanted: type[View] | None) -> None:
+        """A lesson's card takes the place of the introduction."""
+        if wanted and wanted not in self._tops:
+            self._tops[wanted] = self.part(wanted)
+            self._main.insert(0, self._tops[wanted])
+        for kind, view in self._tops.items():
+            set_hidden(view.panel, kind is not wanted)
 
     def _add_tab(self, name: str) -> Any:
         views = [self.part(self._system.views[view]) for view in self._system.tabs[name]]

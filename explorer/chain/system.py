@@ -15,6 +15,7 @@ from explorer.chain.state import ChainState
 from explorer.chain.views.chain import ChainView
 from explorer.chain.views.controls import Controls
 from explorer.chain.views.escape import EscapeView
+from explorer.chain.views.intro import Intro
 from explorer.chain.views.landscape import LandscapeView
 from explorer.chain.views.path import PathView
 from explorer.chain.views.planes import PlanesView
@@ -70,6 +71,7 @@ SYSTEM = System(
     state=ChainState,
     views={
         "controls": Controls,
+        "intro": Intro,
         "rate": Headline,
         "landscape": LandscapeView,
         "planes": PlanesView,

@@ -13,7 +13,14 @@ from engine import PARAMETERS, InputError, Result, Settings
 from engine.study import EFFORT
 from explorer.lessons import Lesson
 from explorer.live import work
-from explorer.live.changes import PAGE_DEFAULTS, as_text, changed, consequences, differences, value_of
+from explorer.live.changes import (
+    PAGE_DEFAULTS,
+    as_text,
+    changed,
+    consequences,
+    differences,
+    value_of,
+)
 from explorer.live.host import new_seed
 from explorer.live.pool import Work
 from explorer.live.session import Session

@@ -50,9 +50,9 @@ class State(param.Parameterized):
         self._on_fetched: Callable[[Any], None] = lambda value: None
 
     def begin(self, lesson: Lesson | None, given: Mapping[str, Any]) -> None:
-        """Start from the defaults, the lesson's settings and ``given``, which may be text.
+        """Start from the defaults, the lesson's settings and ``given``.
 
-        If they are refused, raise `InputError` before anything has changed.
+        Values may be text. A refusal raises `InputError` and changes nothing.
         """
         raise NotImplementedError
 

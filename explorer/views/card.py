@@ -34,7 +34,7 @@ def card(
     """``rows`` are the figures' heights in a CSS grid. ``extra`` is more data to save."""
     plots = [figure.plot for figure in figures]
     arguments = {"plots": plots, "extra": list(extra)}
-    script = models.CustomJS(args=arguments, code=asset("repaint.js", "save.js", "card.js"))
+    script = models.CustomJS(args=arguments, code=asset("repaint.js", "names.js", "save.js", "card.js"))
     plots[-1].js_on_change("inner_width", script)
     header = widgets.Div(text=_heading(title, help), disable_math=True, stylesheets=[asset("heading.css")])
     layout = models.Column(

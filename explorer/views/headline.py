@@ -40,7 +40,9 @@ class Headline(View):
     height = None
 
     def build(self) -> Any:
-        return Text()
+        text = Text()
+        text.object.name = "headline"
+        return text
 
     def refresh(self, changed: set[str]) -> None:
         state = self.state

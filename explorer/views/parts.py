@@ -66,7 +66,7 @@ def button(label: str, help: str, **options: Any) -> Any:
 
 def set_hidden(part: Any, hidden: bool) -> None:
     """``visible`` would lose against the style sheets' own display rules."""
-    part = part.object if isinstance(part, Text) else part
+    part = part.object if isinstance(part, pn.pane.Bokeh) else part
     part.css_classes = [name for name in part.css_classes if name != "hidden"] + ["hidden"] * hidden
 
 

@@ -3,16 +3,19 @@
 import csv
 import random
 import re
+import urllib.request
 from pathlib import Path
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 
 import engine
+from explorer.chain.views.intro import TOUR
 from explorer.export import export_lesson
 from tests import reference
 from tests.explorer.support import column, drag_plane, model, place_on_planes
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 FIVE_PLOTS = {
     "landscape.path": "y",
@@ -45,7 +48,7 @@ def press(page, label):
 
 
 def contents(source):
-    return f"Array.from({model(source)}.data[{FIVE_PLOTS[source]!r}]).join()"
+    return f"Array.from({model(source)}?.data[{FIVE_PLOTS[source]!r}] ?? []).join()"
 
 
 def wait_for_planes(page, condition):
@@ -160,6 +163,75 @@ def test_a_storm_over_every_tab_logs_no_error(server, visit):
     assert page.locator(".formula math").count() == 1
 
 
+def violations(page):
+    page.wait_for_function("Bokeh.documents[0].is_idle")
+    page.get_by_role("main").wait_for()
+    found = Axe().run(page).response["violations"]
+    return [(violation["id"], node["html"]) for violation in found for node in violation["nodes"]]
+
+
+def test_the_tour_asks_for_five_actions_and_is_remembered(server, visit):
+    page = visit(server + "?beads=4&rel_error=0.1")
+    page.get_by_role("button", name="Skip", exact=True).wait_for()
+    press(page, "Take the tour")
+    assert violations(page) == []
+    for number, step in enumerate(TOUR):
+        sees(page, step.text)
+        assert not page.get_by_text(step.outcome).count()
+        press(
+            page, step.control if number == 0 else step.action
+        )  # The page's own control, or the tour's button.
+        sees(page, step.outcome)
+        bubble = page.get_by_role("dialog").bounding_box()
+        target = page.evaluate(
+            f"Bokeh.index.get_one({model(step.target)}).el.getBoundingClientRect().toJSON()"
+        )
+        assert any(
+            bubble[side] + bubble[size] <= target[side] or target[side] + target[size] <= bubble[side]
+            for side, size in (("x", "width"), ("y", "height"))
+        )
+        press(page, "Next" if step is not TOUR[-1] else "Finish")
+    assert not page.get_by_role("dialog").count() and "temperature=0.5&friction=2" in page.url
+    page.reload()
+    sees(page, "Converged")
+    assert not page.get_by_role("button", name="Skip", exact=True).count()
+
+    page.get_by_role("button", name="Enlarge").nth(1).click()
+    page.wait_for_function(f"{model('planes')}.inner_width > 1000")
+    page.keyboard.press("Escape")
+    page.wait_for_function(f"{model('planes')}.inner_width < 500")
+
+
+def test_a_phone_shows_the_rate_and_a_plot_and_takes_a_touch(server, visit):
+    page = visit(
+        server + "?beads=4&rel_error=0.1", 390, 844, is_mobile=True, has_touch=True, color_scheme="dark"
+    )
+    sees(page, "Converged")
+    drawer = page.get_by_role("button", name="Controls").bounding_box()
+    plot = page.evaluate(
+        f"Bokeh.index.get_one({model('landscape card')}).el.getBoundingClientRect().toJSON()"
+    )
+    assert 0 < page.locator(".rate b").bounding_box()["y"] < plot["top"] < plot["bottom"] <= drawer["y"] < 844
+    assert page.evaluate("[innerWidth, document.documentElement.scrollWidth]") == [390, 390]
+    assert violations(page) == []
+
+    page.get_by_role("slider", name="Plane λ₀").evaluate("(grip) => grip.scrollIntoView({block: 'center'})")
+    finger = page.context.new_cdp_session(page)
+    for kind, x in (("touchStart", 0), ("touchMove", -0.1), ("touchMove", -0.3), ("touchEnd", None)):
+        points = [] if x is None else [dict(zip("xy", place_on_planes(page, x), strict=True))]
+        finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    page.wait_for_url(re.compile(r"planes=-0\.(29|3)"))
+    page.get_by_role("button", name="Controls").tap()
+    enter(page, "Beads N", "5")
+    sees(page, "N = 5")
+
+
+def test_a_tab_past_the_limit_is_told_so(launch):
+    with launch("explorer", "serve", "--port", 0, "--no-browser", "--max-tabs", 2) as (address, _):
+        pages = [urllib.request.urlopen(address).read().decode() for _ in range(3)]
+    assert ["It allows 2 open tabs" in page for page in pages] == [False, False, True]
+
+
 def test_panel_serve_gives_the_same_page(launch, visit):
     app = Path(__file__).parents[2] / "apps" / "dashboard.py"
     with launch("panel", "serve", app, "--port", 0, "--address", "localhost") as (address, _):
@@ -175,7 +247,7 @@ def test_an_exported_lesson_plays_without_python(visit, tmp_path):
     page.get_by_text("Answer").click()
     sees(page, "is an upper bound")
     press(page, "Run")
-    for moving in (f"{model('chain.beads')}.data.x.join()", f"{model('shown running')}.data.x.join()"):
+    for moving in (f"{model('chain.beads')}?.data.x.join()", f"{model('shown running')}?.data.x.join()"):
         for _ in range(2):
             page.wait_for_function(f"(old) => {moving} != old", arg=page.evaluate(moving))
     press(page, "Mechanism")

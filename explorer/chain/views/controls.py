@@ -11,7 +11,7 @@ import panel as pn
 
 from engine import PARAMETERS
 from engine.methods import methods_for
-from explorer.labels import method_in_words
+from explorer.labels import label_of, method_in_words
 from explorer.live.changes import as_text, value_of
 from explorer.views.base import View
 from explorer.views.parts import Text, box, button, field, set_hidden, typed, widget
@@ -71,7 +71,13 @@ class Controls(View):
 
         system = []
         for name in _MAIN:
-            slider = self._sliders[name] = widget(pn.widgets.FloatSlider, show_value=False, tooltips=False)
+            slider = self._sliders[name] = widget(
+                pn.widgets.FloatSlider,
+                "untitled",
+                label=f"Slider for {label_of(name)[-1]}",
+                show_value=False,
+                tooltips=False,
+            )
             self.on(slider, partial(self._slide, name), "value_throttled")
             self.on(slider, partial(self._preview, name), quiet=True)
             system += [self._field(name, "inline"), slider]

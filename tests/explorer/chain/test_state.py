@@ -146,7 +146,7 @@ def test_the_work_of_a_forgotten_page_stops():
 def test_tabs_that_ask_for_one_landscape_compute_it_once(monkeypatch):
     import importlib
 
-    module, calls = importlib.import_module("engine.systems.chain.free_energy"), []
+    module, calls = importlib.import_module("engine.systems.chain.landscape"), []
     original = module.transfer_sums
     monkeypatch.setattr(module, "transfer_sums", lambda *given: calls.append(1) or original(*given))
     host, unusual = Host(2), {"beads": 11, "spring": 57.3, "method": "tst"}
