@@ -32,6 +32,16 @@ function handleSpot(frame, line, distance) {
   return from.map((value, k) => value + length * along[k])
 }
 
+// The frame's corners, those farthest from the path first. The legend and the readout go there.
+function emptiestCorners({bbox, x_scale, y_scale}) {
+  const way = plot.figure.facts.way.map(([x, y]) => [x_scale.compute(x), y_scale.compute(y)])
+  const corners = ["top_left", "bottom_right", "top_right", "bottom_left"].map((name) => {
+    const spot = name.split("_").map((side) => bbox[side] + (["top", "left"].includes(side) ? 3 : -3)).reverse()
+    return {name, spot, room: Math.round(Math.min(...way.map(([x, y]) => Math.hypot(x - spot[0], y - spot[1]))) / 20)}
+  })
+  return corners.sort((a, b) => b.room - a.room)
+}
+
 function drawPlanes(view, lines, card) {
   const {sources, scale} = plot.figure
   const [canvas, corner] = [view.canvas_view.el, card].map((one) => one.getBoundingClientRect())
@@ -71,17 +81,20 @@ function drawPlanes(view, lines, card) {
       Object.assign(handle, {ariaValueNow: +(turns ? line.angle : line.offset).toPrecision(4), ariaValueMin: low, ariaValueMax: high})
     })
   })
-  const {right, top} = view.frame.bbox
-  place((memory.readout ??= element("div", {className: "readout"})), [right - 4, top + 4])
+  const [first, second] = emptiestCorners(view.frame)
+  place((memory.readout ??= element("div", {className: "readout"})), first.spot)
+  memory.readout.dataset.corner = first.name
+  plot.figure.legend.location = second.name
   if (!memory.readout.isConnected) card.shadowRoot.append(memory.readout)
 }
 
 function describe(facts, held, tst) {
   const degrees = (line) => `${line.angle.toFixed(1).replace("-", "−")}°`
   if (tst == null) return held == null ? "" : `<b>${planeName(held.index)}</b> at ${degrees(held.line)}`
-  const rise = tst / facts.best.tst
-  const verdict = rise < 1.005 ? "the least of any plane" : `${written(rise)} × the least`
-  return `<b>λ₀</b> at ${degrees(held?.line ?? facts.lines[0])} · TST <output>${written(tst)}</output><br>${verdict}`
+  const [line, rise] = [held?.line ?? facts.lines[0], tst / facts.best.tst]
+  const isBest = Math.abs(rise - 1) < 0.002 && Math.abs(wrapped(line.angle - facts.best.angle)) < 1
+  const verdict = isBest ? "the best plane" : `${written(rise)} × that of the best plane`
+  return `<b>λ₀</b> at ${degrees(line)} · TST <output>${written(tst)}</output><br>${verdict}`
 }
 
 // The headline and the plot against the angle are other views, which the server changes only on release.
@@ -97,7 +110,7 @@ function showElsewhere(view, facts, line, tst, inHand) {
   const headline = others.map((other) => other.shadow_el?.querySelector(".headline")).find(Boolean)
   const replacements = {
     ".crossings b": written(tst),
-    ".crossings small:last-child": `${written(tst / facts.best.tst)} × the least`,
+    ".crossings small:last-child": `${written(tst / facts.best.tst)} × the best plane's`,
     ".kappa b": "…",
     ".kappa small:last-child": memory.held?.searching ? "follows the search" : "follows on release",
   }

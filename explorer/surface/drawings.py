@@ -17,6 +17,8 @@ from explorer.units import Units
 
 _MOST_RISE = 300
 """Of TST over its least, that the plot against the angle makes room for unasked."""
+_KAPPA = "recrossing factor κ"
+_FAINT: dict[str, Any] = {"dash": "dashed", "width": 1}
 _WAITING = "Computing the landscape…"
 
 
@@ -42,7 +44,7 @@ def _path(landscape: Landscape) -> tuple[Series, ...]:
     along, across = path.configurations.T
     return (
         Series("path", "line", theme.ENERGY, along, across, label="lowest path", dash="dashed", width=1.3),
-        Series("saddles", "points", theme.ENERGY, x, y, label="saddle", marker="diamond", width=4.5),
+        Series("saddles", "points", theme.ENERGY, x, y, label="saddle", marker="diamond", width=6.5),
     )
 
 
@@ -127,7 +129,8 @@ def barrier(landscape: Landscape | None, placed: Placement | None, units: Units)
 def turning(
     landscape: Landscape | None,
     line: tuple[float, float] | None,
-    points: Sequence[Measured],
+    scanned: Sequence[Measured],
+    tried: Sequence[Measured],
     result: Result | None,
     now: Measured | None,
     units: Units,
@@ -136,10 +139,10 @@ def turning(
 
     ``line`` is the angle and TST rate of λ₀ as it stands, and ``now`` what ``result`` has measured there.
     """
-    rate_label, angle_label = units.rate.label("rate"), "angle of λ₀'s normal (degrees)"
+    rate_label, angle_label = units.rate.label("rate"), "angle of λ₀'s normal"
     if landscape is None:
         x = Axis(angle_label)
-        return Drawing(x, Axis(rate_label, log=True), note=_WAITING), Drawing(x, Axis("κ", log=True))
+        return Drawing(x, Axis(rate_label, log=True), note=_WAITING), Drawing(x, Axis(_KAPPA, log=True))
     span = float(landscape.angles[0]), float(landscape.angles[-1])
     ticks = {a: f"{wrapped(a):g}°".replace("-", "−") for a in range(-270, 271, 30) if span[0] <= a <= span[1]}
     angle, tst = ([landscape.unwrapped(line[0])], [line[1]]) if line else ([], [])
@@ -152,6 +155,7 @@ def turning(
         return Series(name, "points", theme.SUCCESS, angles, **bars, **style)
 
     rule, latest = Series("angle", "rules", theme.PLANE, angle, width=1.6), [now] if now else []
+    points = [*scanned, *tried]
     every, least = [*points, *latest], landscape.tst_rate
     level = [result.rate] * 2 if result and result.rate else []
     rates = extent([least / 2], level, [run.rate for run in every], log=True) or (least, least)
@@ -161,24 +165,30 @@ def turning(
         Axis(rate_label, (rates[0] / 1.6, 1.3 * top), exact=True, log=True),
         (
             rule,
-            Series("tst", "line", theme.FREE_ENERGY, landscape.angles, landscape.tst_rates, label="TST"),
+            Series(
+                "tst",
+                "line",
+                theme.FREE_ENERGY,
+                landscape.angles,
+                landscape.tst_rates,
+                label="TST at the best offset",
+            ),
             dots("rates", points, "rate", label="TST × κ"),
             Series("run", "line", theme.SUCCESS, span[: len(level)], level, label="this run", **_FAINT),
             dots("rate", latest, "rate", width=4.5),
             Series("plane", "points", theme.FREE_ENERGY, angle, tst, width=4.5),
         ),
     )
+    trend = np.reshape(sorted((landscape.unwrapped(run.angle), run.kappa) for run in scanned), (-1, 2))
     smallest = min([0.05, *(run.kappa for run in every)])
     lower = Drawing(
         Axis(angle_label, span, exact=True, ticks=ticks),
-        Axis("κ", (smallest / 1.8, 1.5), exact=True, log=True),
+        Axis(_KAPPA, (smallest / 1.8, 1.5), exact=True, log=True),
         (
             rule,
+            Series("trend", "line", theme.SUCCESS, *trend.T, width=1.2),
             dots("kappas", points, "kappa", marker="square"),
             dots("kappa", latest, "kappa", marker="square", width=4),
         ),
     )
     return upper, lower
-
-
-_FAINT: dict[str, Any] = {"dash": "dashed", "width": 1}

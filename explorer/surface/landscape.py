@@ -136,7 +136,7 @@ def _relief(known: SurfaceLandscape, thermal_energy: float) -> Relief:
     low, top = float(np.nanmin(energies)), known.pass_energy
     above = min(max(1.1 * top, 4 * thermal_energy), _WITHIN_WALLS * thermal_energy)
     levels = round_levels(low, top + above, _LEVELS)
-    i, j = np.nonzero(energies <= top + 0.6 * above)
+    i, j = np.nonzero(energies <= top + 0.5 * above)
     x, y = known.x[i], known.y[j]
     corners = float(x.min()), float(x.max()), float(y.min()), float(y.max())
     walled = np.nan_to_num(energies, nan=max(float(np.nanmax(energies)), levels[-1]) + thermal_energy)

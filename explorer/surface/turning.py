@@ -35,10 +35,10 @@ class Measured(NamedTuple):
 
 def measured(result: Result | None) -> Measured | None:
     """``None`` unless the run has a rate that is exact TST times an unbiased κ."""
-    if result is None or REGISTRY[result.method].is_harmonic or not REGISTRY[result.method].samples:
+    if result is None or REGISTRY[result.method_used or result.method].is_harmonic:
         return None
     values = [getattr(result, name) for name in Measured._fields]
-    return Measured(*values) if result.kappa and None not in values else None
+    return Measured(*values) if result.kappa_error and None not in values else None
 
 
 def scan_settings(settings: Settings) -> Settings:

@@ -23,7 +23,7 @@ class AngleView(View):
     height = 440
 
     def build(self) -> Any:
-        upper, lower = drawings.turning(None, None, (), None, None, self.state.units)
+        upper, lower = drawings.turning(None, None, (), (), None, None, self.state.units)
         self._figures = Figure("turn", upper), Figure("turn kappa", lower)
         for figure in self._figures:
             figure.plot.min_border_left = 56
@@ -44,8 +44,8 @@ class AngleView(View):
             return
         divides = placed and not starts_in_well(state.settings.method)
         line = (placed.dividing.angle, placed.tst_rate) if divides else None
-        points, now = (*state.scan, *state.tried), measured(state.result)
-        pictures = drawings.turning(state.landscape, line, points, state.result, now, state.units)
+        runs, now = (state.scan, state.tried), measured(state.result)
+        pictures = drawings.turning(state.landscape, line, *runs, state.result, now, state.units)
         for figure, drawing in zip(self._figures, pictures, strict=True):
             figure.show(drawing)
 
@@ -70,7 +70,7 @@ class ArrivalsView(View):
         self._shown: Any = None
         fit = "function draw(seconds, facts) { fitFrame(cb_context.index.get_one(plot), facts) }"
         run_script(self._figure.plot, asset("player.js", "surface_frame.js") + fit, {}, [])
-        return card("5 · Configurations", "Where trials met each plane, and one whole escape.", self._figure)
+        return card("5 · Configurations", "Where trials met each plane.", self._figure)
 
     def refresh(self, changed: set[str]) -> None:
         state = self.state
@@ -92,9 +92,7 @@ class BarrierView(View):
 
     def build(self) -> Any:
         self._figure = Figure("barrier", drawings.barrier(None, None, self.state.units))
-        return card(
-            "6 · The barrier", "Free energy, and the path's energy, seen along the normal.", self._figure
-        )
+        return card("6 · The barrier", "Seen along λ₀'s normal.", self._figure)
 
     def refresh(self, changed: set[str]) -> None:
         state = self.state
@@ -103,10 +101,14 @@ class BarrierView(View):
 
 
 class Board(View):
-    height = 760
+    shows = ("lesson",)
+    height = 930
 
     def build(self) -> Any:
         kinds = (MapView, AngleView, StagesView, KappaView, ArrivalsView, BarrierView)
         board = box("board", *(self.part(kind) for kind in kinds))
         board.stylesheets = [*board.stylesheets, asset("surface_board.css")]
         return board
+
+    def refresh(self, changed: set[str]) -> None:
+        self.panel.css_classes = ["board", *["under-lesson"] * bool(self.state.lesson)]
