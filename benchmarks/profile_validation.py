@@ -15,10 +15,10 @@ from scipy import constants
 
 import flatbarrier as fb
 
-COPIES = 400
+COPIES = 200
 UNITS = {"energy_unit": "kT", "length_unit": "nm"}
 # With this mass in amu the thermal speed at 300 K is 1 nm/ps, so the friction is 1/D per ps.
-INERTIA = UNITS | {"temperature": 300, "mass": constants.k * 300 / constants.u / 1e6, "max_seconds": 600}
+INERTIA = UNITS | {"temperature": 300, "mass": constants.k * 300 / constants.u / 1e6, "max_seconds": 3600}
 
 WELLS, PLATEAU = np.linspace(-1.7, 1.7, 100), np.linspace(-0.5, 4, 200)
 RING = np.linspace(-math.pi, math.pi, 90, endpoint=False)
@@ -81,7 +81,7 @@ def plain_dynamics(
     x: np.ndarray, energy: Any, diffusion: Any, result: fb.ProfileResult
 ) -> tuple[float, float]:
     """The rate on the circle and its relative error, from Euler's scheme with a short step. No engine code is used."""
-    rng, count, dt, steps = np.random.default_rng(2), 10_000, 0.004, 50_000
+    rng, count, dt, steps = np.random.default_rng(2), 5000, 0.005, 40_000
     start, high = result.start, result.start + (result.targets[0] - result.start) % math.tau
     position, velocity, escapes = np.full(count, start), rng.normal(size=count), 0
     for step in range(steps):

@@ -17,6 +17,7 @@ from engine.profiles.landscape import widths
 from engine.profiles.route import Slab
 from engine.profiles.shape import Shape
 from engine.profiles.uncertainty import noise_bias
+from engine.profiles.wells import LEAST_DEPTH
 
 _NOTABLE = 0.05
 
@@ -124,6 +125,12 @@ def about_ends(shape: Shape, escape: Escape, is_path: bool, what: str) -> Iterat
                 f"start's level. That end is taken as a reflecting wall, and the {what} depends on where it "
                 "is."
             )
+
+
+def about_noise_floor(shape: Shape, conditions: Conditions) -> Iterator[str]:
+    if shape.least_depth > LEAST_DEPTH:
+        depth = f"{shape.least_depth * conditions.thermal_energy:.2g} {conditions.energy_unit or ''}".rstrip()
+        yield f"Dips shallower than {depth} may be noise, and are not counted as wells."
 
 
 def about_diffusion(diffusion: Diffusion, points: np.ndarray, barrier: np.ndarray) -> Iterator[str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,24 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from engine.core import units
 from engine.core.errors import InputError
-from engine.profiles import checks, control, inputs, uncertainty
-from engine.profiles.diffusion import Diffusion, resolve_diffusion
-from engine.profiles.escape import Escape, tst_escape
-from engine.profiles.fit import Fit
+from engine.profiles import checks, control, inputs
+from engine.profiles.answers import answers
+from engine.profiles.diffusion import resolve_diffusion
 from engine.profiles.inputs import Findings
 from engine.profiles.landscape import Landscape
 from engine.profiles.options import ProfileOptions
-from engine.profiles.problem import LOG_PER_SECOND, Problem, features, from_log, heights
-from engine.profiles.record import Interval, UnitUsed
+from engine.profiles.problem import Problem, features, heights
+from engine.profiles.record import UnitUsed
 from engine.profiles.result import ProfileResult
-from engine.profiles.route import Route, Slab, choose_route
+from engine.profiles.route import choose_route
 from engine.profiles.sampling import Method, choose_method, sample, system_for, with_harmonic_rate
 from engine.profiles.sources import Profile
-from engine.profiles.wells import LEAST_DEPTH, find_shape
-
-MAX_WELLS = 2000
+from engine.profiles.wells import find_shape
+from engine.systems.profile import ProfileSystem
 
 
 def solve(
@@ -56,14 +52,7 @@ def solve(
     )
 
     shape = find_shape(fit, thermal_energy)
-    if len(shape.basins) > MAX_WELLS:
-        raise InputError(
-            f"The profile has {len(shape.basins)} wells, and the limit is {MAX_WELLS}. Add --smoothing, or "
-            "cut the file."
-        )
-    if shape.least_depth > LEAST_DEPTH:
-        depth = f"{shape.least_depth * thermal_energy:.2g} {conditions.energy_unit or ''}".rstrip()
-        findings.notes.append(f"Dips shallower than {depth} may be noise, and are not counted as wells.")
+    findings.notes += checks.about_noise_floor(shape, conditions)
     route, slab = choose_route(shape, conditions, options, findings)
     if slab and not conditions.length_unit:
         if route:
@@ -89,23 +78,13 @@ def solve(
         found["controlling"] = control.stretches(
             landscape, main, np.array([basin.bottom for basin in shape.basins])
         )
-    if main and is_complete:
-        found |= _rates(problem, main, route, slab, inertia, findings)
-        spread, changes = _assess(
-            problem, main, route, slab, diffusions, findings, 2 if options.mirror else 1
-        )
-        value = found.get("rate") or found.get("permeability")
+    if is_complete:
+        found |= answers(problem, route, slab, diffusions, inertia, findings, bool(options.mirror))
         _warn_of_method(problem, method, found, findings)
-        if value:
-            found["replica_values"] = tuple(from_log(math.log(value) + change) for change in changes)
-        if spread and value:
-            low, high = (
-                value * math.exp(np.clip(shift, -600, 600)) for shift in (-spread.below, spread.above)
-            )
-            found["interval"] = Interval(low, high, spread.source, spread.assumes)
-    if not is_complete:
+    else:
         found |= {"status": "incomplete", "message": " ".join(entry.reason for entry in findings.missing)}
 
+    is_thermal_known = not (findings.lacks("temperature") or findings.lacks("energy_unit"))
     fixed = {"rate": "1/s", "mean_time": "s", "permeability": "cm/s"}
     result = ProfileResult(
         name=fit.data.name,
@@ -115,9 +94,7 @@ def solve(
         period=fit.period,
         ends=shape.ends,
         temperature=conditions.kelvin,
-        thermal_energy=None
-        if findings.lacks("temperature") or findings.lacks("energy_unit")
-        else thermal_energy,
+        thermal_energy=thermal_energy if is_thermal_known else None,
         diffusion=diffusions[0].constant if diffusions else None,
         mass=mass,
         noise=float(fit.noise.min()) if len(fit.data.x) >= 30 else None,
@@ -133,102 +110,9 @@ def solve(
     )
     if not (inertia and result.has_answer and (method.is_sampled or method.is_harmonic)):
         return result
-    if route is None:
-        assert slab
-        route = Route(slab.start, *((slab.end, None) if slab.end < slab.start else (None, slab.end)))
-    system = system_for(problem, route, inertia, options)
-    if not method.is_sampled:
-        return with_harmonic_rate(result, system)
-    overdamped = result
-    for result in sample(overdamped, system, options, stop):
-        if watch and result.status == "running":
-            watch(result)
-    return result
-
-
-def _rates(
-    problem: Problem,
-    main: Escape,
-    route: Route | None,
-    slab: Slab | None,
-    inertia: float | None,
-    findings: Findings,
-) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    if route:
-        log_rate = main.log_rate + LOG_PER_SECOND
-        found = {
-            "rate": from_log(log_rate),
-            "mean_time": from_log(-log_rate),
-            "log10_rate": log_rate / math.log(10),
-        }
-        if inertia:
-            found["tst_rate"] = from_log(tst_escape(main.legs, inertia).log_rate + LOG_PER_SECOND)
-        findings.warnings += checks.about_ends(problem.shape, main, problem.conditions.fit.is_path, "rate")
-        if route.reverse:
-            back = problem.escape(route.reverse)
-            found["reverse_rate"] = from_log(back.log_rate + LOG_PER_SECOND)
-            findings.warnings += checks.about_ends(
-                problem.shape, back, problem.conditions.fit.is_path, "reverse rate"
-            )
-        findings.warnings += checks.about_barrier(
-            min(leg.energy[leg.top] - leg.energy[0] for leg in main.legs if leg.has_target)
-        )
-    if slab:
-        scale = math.log(100 * (units.metres(problem.conditions.length_unit) or 1)) + LOG_PER_SECOND
-        ways = [problem.permeation(way) for way in (slab, slab.reverse)]
-        found["permeability"], found["reverse_permeability"] = (
-            from_log(way.log_rate + scale) for way in ways
-        )
-        findings.warnings += checks.about_plateaus(ways, slab, problem.conditions)
-    if not (found.get("rate") if route else found.get("permeability")):
-        found |= {"status": "failed", "message": "The answer is beyond the range of floating-point numbers."}
-    return found
-
-
-def _assess(
-    problem: Problem,
-    main: Escape,
-    route: Route | None,
-    slab: Slab | None,
-    diffusions: list[Diffusion],
-    findings: Findings,
-    copies: int,
-) -> tuple[uncertainty.Spread | None, list[float]]:
-    """Warn of what the points leave in doubt. Returns the interval, and each replica's change of ln k."""
-    conditions, fit = problem.conditions, problem.conditions.fit
-
-    def change_with(other: Fit, diffusion: Diffusion | None = None) -> float:
-        varied = problem.varied(other, diffusion).main(route, slab)
-        assert varied
-        return varied.log_rate - main.log_rate
-
-    well, barrier = (
-        uncertainty.on_points(
-            problem.landscape, fit.data.x, ((leg.x, density(index)) for index, leg in enumerate(main.legs))
-        )
-        for density in (main.population, main.control)
-    )
-    findings.warnings += checks.about_points(
-        conditions, well, barrier, change_with, "rate" if route else "permeability"
-    )
-    for diffusion in diffusions if not main.is_tst else ():
-        findings.warnings += checks.about_diffusion(diffusion, fit.data.x, barrier)
-    changes: list[float] = []
-    if fit.replicas:
-        own: list[Any] = diffusions if len(diffusions) == len(fit.replicas) else [None] * len(fit.replicas)
-        changes = [
-            change_with(replica, diffusion) for replica, diffusion in zip(fit.replicas, own, strict=True)
-        ]
-        if np.ptp(changes) > math.log(30):
-            findings.warnings.append(
-                f"The files' answers differ by a factor of {math.exp(min(np.ptp(changes), 700)):.2g}. They "
-                "are averaged as replicas of one profile: check that they are, and that each has converged."
-            )
-        if np.ptp(changes) > 1e-6:
-            return uncertainty.from_replicas(changes), changes
-        findings.warnings.append("The files give the very same answer, so they are no independent replicas.")
-    return uncertainty.from_points(fit, well, barrier, conditions.thermal_energy, copies), changes
+    way = route or (slab and slab.as_route)
+    assert way
+    return _with_inertia(result, system_for(problem, way, inertia, options), method, options, watch, stop)
 
 
 def _warn_of_method(problem: Problem, method: Method, found: dict[str, Any], findings: Findings) -> None:
@@ -251,3 +135,19 @@ def _warn_of_method(problem: Problem, method: Method, found: dict[str, Any], fin
             f"With this mass the damping is not strong: the rate is {found['rate'] / found['tst_rate']:.2g} "
             "times that of transition state theory, an upper bound. Inertia lowers it: use --method tst+ffdc."
         )
+
+
+def _with_inertia(
+    result: ProfileResult,
+    system: ProfileSystem,
+    method: Method,
+    options: ProfileOptions,
+    watch: Callable[[ProfileResult], None] | None,
+    stop: threading.Event | None,
+) -> ProfileResult:
+    if not method.is_sampled:
+        return with_harmonic_rate(result, system)
+    for snapshot in sample(result, system, options, stop):
+        if watch and snapshot.status == "running":
+            watch(snapshot)
+    return snapshot

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from engine.profiles.escape import Escape, Leg, diffusive_escape, legs_from, log
 from engine.profiles.fit import Fit
 from engine.profiles.inputs import Conditions
 from engine.profiles.landscape import Landscape, widths
+from engine.profiles.positions import in_file
 from engine.profiles.record import Barrier, Transition, Well
 from engine.profiles.route import Route, Slab
 from engine.profiles.shape import Shape
@@ -34,12 +35,16 @@ class Problem:
     shape: Shape
     landscape: Landscape
     tst_mass: float | None
+    _escapes: dict[tuple[float | None, ...], Escape] = field(default_factory=dict, init=False)
 
     def solve(self, legs: tuple[Leg, ...]) -> Escape:
         return tst_escape(legs, self.tst_mass) if self.tst_mass else diffusive_escape(legs)
 
     def escape(self, route: Route) -> Escape:
-        return self.solve(legs_from(self.landscape, route.start, route.below, route.above))
+        key = route.start, route.below, route.above
+        if key not in self._escapes:
+            self._escapes[key] = self.solve(legs_from(self.landscape, *key))
+        return self._escapes[key]
 
     def permeation(self, slab: Slab) -> Escape:
         """The flux through the slab, over the density on the first plateau in place of a population."""
@@ -63,12 +68,7 @@ class Problem:
         return replace(self, landscape=replace(self.landscape, curve=fit.curve, **changes))
 
     def place(self, x: float) -> float:
-        """A position in the file's own range, without the rounding that unrolling a circle leaves."""
-        span = float(np.ptp(self.landscape.grid))
-        folded = (
-            float(self.landscape.fold(np.asarray(x + 1e-9 * span))) - 1e-9 * span if self.shape.period else x
-        )
-        return round(float(folded), 8 - math.floor(math.log10(span))) + 0.0
+        return in_file(self.shape, self.conditions, x)
 
 
 def features(problem: Problem, is_complete: bool) -> dict[str, Any]:

@@ -121,6 +121,8 @@ class ProfileRecord:
     format: str
     variable: Any = "x"
     method: str = "smoluchowski"
+    method_used: str | None = None
+    """The sampled method that ran, which differs from ``method`` if that was left to choose."""
     status: str = "exact"
     message: str = ""
     rate: float | None = None

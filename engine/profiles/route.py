@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,8 +11,9 @@ from engine.core import units
 from engine.core.errors import InputError
 from engine.profiles.inputs import Conditions, Findings
 from engine.profiles.options import ProfileOptions
+from engine.profiles.positions import beside, in_file, locate, on_own_side
 from engine.profiles.record import Missing
-from engine.profiles.shape import Basin, Shape
+from engine.profiles.shape import Shape
 from engine.profiles.wells import SURE_DEPTH
 
 
@@ -47,13 +47,19 @@ class Slab:
     def reverse(self) -> Slab:
         return Slab(self.end, self.start, self.plateaus[::-1])
 
+    @property
+    def as_route(self) -> Route:
+        return (
+            Route(self.start, self.end, None) if self.end < self.start else Route(self.start, None, self.end)
+        )
+
 
 def choose_route(
     shape: Shape, conditions: Conditions, options: ProfileOptions, findings: Findings
 ) -> tuple[Route | None, Slab | None]:
     """The route of the rate and the slab of the permeability. With neither, an input is missing."""
-    start, start_well = _locate(shape, conditions, options.start, "--from", findings)
-    target, target_well = _locate(shape, conditions, options.target, "--to", findings)
+    start, start_well = locate(shape, conditions, options.start, "--from", findings)
+    target, target_well = locate(shape, conditions, options.target, "--to", findings)
     low, high = float(conditions.fit.grid[0]), float(conditions.fit.grid[-1])
     is_length = conditions.length_unit is None or units.metres(conditions.length_unit)
     slab = None
@@ -61,22 +67,14 @@ def choose_route(
         deep = sum(basin.depth >= SURE_DEPTH for basin in shape.basins)
         level = max(shape.at(sum(plateau) / 2) for plateau in shape.plateaus)
         has_barrier = shape.energy.max() - level >= shape.least_depth
-        # The shallow dips at a membrane's surfaces are not what anyone wants the rate between.
-        wells_meant = (
-            start_well
-            or target_well
-            or (start is None and deep >= (2 if target is None or has_barrier else 1))
-        )
-        if not wells_meant and not shape.period and (has_barrier or not deep or start is not None):
+        is_membrane = has_barrier or (conditions.fit.data.diffusion is not None and options.target is None)
+        # The shallow dips at a membrane's surfaces are not what anyone wants the rate between. Deep wells
+        # under no barrier are no membrane: metadynamics leaves such plateaus where it has not been.
+        wells_meant = start_well or target_well or (start is None and deep >= (2 if is_membrane else 1))
+        if not wells_meant and not shape.period:
             return None, _slab(start, target, low, high, shape)
-        if has_barrier or (start is None and target is None and deep < 2):
-            slab = Slab(low, high, shape.plateaus)
-    elif (
-        is_length
-        and start is not None
-        and target is not None
-        and not (start_well or target_well or shape.period)
-    ):
+        slab = Slab(low, high, shape.plateaus) if is_membrane else None
+    elif is_length and not (start is None or target is None or start_well or target_well or shape.period):
         slab = _slab_between(start, target, shape)
 
     if start is None:
@@ -87,7 +85,7 @@ def choose_route(
         # Of wells that are equally deep, the first in the file.
         start_well = min(
             others,
-            key=lambda basin: (round(shape.at(basin.bottom), 4), _in_file(shape, conditions, basin.bottom)),
+            key=lambda basin: (round(shape.at(basin.bottom), 4), in_file(shape, conditions, basin.bottom)),
         )
         start = start_well.bottom
     elif start_well is None:
@@ -102,16 +100,18 @@ def choose_route(
             findings.notes.append("There is one well, so the rate is that of going once around, either way.")
             return Route(start, start - shape.period, start + shape.period), slab
         if wells:
-            return _route(shape, start, wells, both_wells=start_well is not None), slab
+            route = _route(shape, start, wells, both_wells=start_well is not None)
+            _warn_of_shallow_targets(shape, conditions, route, findings)
+            return route, slab
         if slab:
             return None, slab
         target = _suggest_target(shape, conditions, start, findings)
         return (None if target is None else _route(shape, start, [target], both_wells=False)), None
 
     if start_well and target_well is start_well:
-        target, target_well = _on_own_side(shape, conditions, start_well, options.target, findings), None
+        target, target_well = on_own_side(shape, conditions, start_well, options.target, findings), None
     elif not target_well and any(
-        abs(shape.at(top) - shape.at(target)) < 1 and _beside(shape, top, target) for top in shape.tops
+        abs(shape.at(top) - shape.at(target)) < 1 and beside(shape, top, target) for top in shape.tops
     ):
         findings.warnings.append(
             f"--to {options.target} is near the top of a barrier, from which about half fall back. The rate is that of "
@@ -161,72 +161,14 @@ def _route(shape: Shape, start: float, targets: list[float], *, both_wells: bool
     return Route(start, below, above, reverse)
 
 
-def _beside(shape: Shape, top: float, x: float) -> bool:
-    return bool(np.interp(np.linspace(top, x, 50), shape.x, shape.energy).min() > shape.at(top) - 1)
-
-
-def _in_file(shape: Shape, conditions: Conditions, x: float) -> float:
-    return (x - conditions.fit.grid[0] + 1e-9 * shape.period) % shape.period if shape.period else x
-
-
-def wells_in_words(shape: Shape, conditions: Conditions) -> str:
-    first = conditions.fit.grid[0] if shape.period else 0
-    places = sorted(first + _in_file(shape, conditions, basin.bottom) for basin in shape.basins)
-    return ", ".join(f"{place:.4g}" for place in places[:12]) + (", ..." if len(places) > 12 else "")
-
-
-def _position(value: Any, conditions: Conditions, option: str) -> float:
-    try:
-        return units.position(value, conditions.length_unit)
-    except InputError as error:
-        remedy = (
-            "Give one position: the file has one variable."
-            if conditions.length_unit
-            else "Give one position, or add --length-unit."
-        )
-        raise InputError(f"{option}: {error} {remedy}") from None
-
-
-def _locate(
-    shape: Shape, conditions: Conditions, value: Any, option: str, findings: Findings
-) -> tuple[float | None, Basin | None]:
-    """A rough position as the bottom of its well, or as the point itself if it is in none."""
-    if value is None:
-        return None, None
-    x, (low, high) = _position(value, conditions, option), conditions.fit.grid[[0, -1]]
-    inside = shape.unrolled(x) if shape.period else float(np.clip(x, low, high))
-    basin = shape.basin_at(inside, up_to_top=option == "--from")
-    # A rough position may overshoot a well at the end. On a circle, over a turn away suggests the wrong unit.
-    allowed = shape.period or (0.1 * (high - low) if basin else 1.5 * np.diff(conditions.fit.data.x).max())
-    if not low - allowed <= x <= high + allowed:
-        unit = f" {conditions.length_unit}" if conditions.length_unit else ""
-        raise InputError(f"{option} {x:g} is outside the profile, which runs from {low:g} to {high:g}{unit}.")
-    if basin is None and not shape.period and inside != x:
-        findings.notes.append(
-            f"{option} {x:g} is just outside the profile, so its end at {inside:g} is used."
-        )
-    return (basin.bottom if basin else inside), basin
-
-
-def _on_own_side(shape: Shape, conditions: Conditions, well: Basin, value: Any, findings: Findings) -> float:
-    """A target within the first well makes sense only high on its side."""
-    x = float(np.clip(shape.unrolled(_position(value, conditions, "--to")), shape.x[0], shape.x[-1]))
-    rise = shape.at(x) - shape.at(well.bottom)
-    faces_wall = (
-        len(shape.basins) > 1
-        and not shape.period
-        and (well.high if x > well.bottom else well.low) in shape.x[[0, -1]]
-    )
-    if rise < min(0.5 * well.depth, 5) or (faces_wall and shape.ends[int(x > well.bottom)] == "wall"):
-        raise InputError(
-            f"--to {value} is in the well where the escape starts. Give another well, or a point outside this one. "
-            f"The wells are at {wells_in_words(shape, conditions)}."
-        )
-    findings.warnings.append(
-        f"--to {value} is on the side of the first well, {rise:.2g} kT up. The rate is that of first reaching this "
-        "point, from which most fall back."
-    )
-    return x
+def _warn_of_shallow_targets(shape: Shape, conditions: Conditions, route: Route, findings: Findings) -> None:
+    for target in route.targets if len(shape.basins) > 2 else ():
+        if (well := shape.basin_at(target)) and well.depth < 2:
+            place = in_file(shape, conditions, target)
+            findings.warnings.append(
+                f"The nearest other well, at x = {place:.4g}, is only {well.depth:.2g} kT deep, so many that reach it "
+                "fall back. For the rate to a well further on, give --to."
+            )
 
 
 def _no_well(shape: Shape, conditions: Conditions) -> str:
@@ -261,5 +203,7 @@ def _suggest_target(shape: Shape, conditions: Conditions, start: float, findings
     )
     if shape.ends[side] == "plateau" and abs(shape.x[side - 1]) < 0.02 * np.ptp(shape.x):
         reason += " If this is one half of a symmetric membrane, add --mirror instead."
+    if shape.plateaus:
+        reason += " For a permeability, give --from and --to on the two plateaus."
     findings.missing.append(Missing("target", reason, conditions.length_unit, suggestion=suggestion))
     return suggestion if abs(suggestion - start) > 1e-3 * np.ptp(shape.x) else None

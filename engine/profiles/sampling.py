@@ -134,6 +134,7 @@ def _merged(overdamped: ProfileResult, run: Result, reference: float) -> Profile
     note = "The rates between neighbours and the committor are those without inertia."
     return replace(
         result,
+        method_used=run.method_used,
         status=run.status,
         message=run.message,
         interval=interval,

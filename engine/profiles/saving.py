@@ -49,7 +49,7 @@ def study_of(result: ProfileRecord, options: ProfileOptions) -> str:
     ]
     digest = hashlib.sha256(json.dumps(plain(asked)).encode())
     for name in ("x", "energy", "diffusion"):
-        digest.update(np.ascontiguousarray(result.arrays.get(name, ()), dtype=np.float32).tobytes())
+        digest.update(np.ascontiguousarray(result.arrays.get(name, ()), dtype=float).tobytes())
     return digest.hexdigest()[:16]
 
 

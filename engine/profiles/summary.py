@@ -167,6 +167,9 @@ def _profile_rows(result: ProfileRecord) -> list[tuple[str, str]]:
         for name, used in result.units.items()
         if used.reason != "always" and name not in ("temperature", "mass")
     ]
+    method = result.method + (
+        f" ({result.method_used})" if result.method_used not in (None, result.method) else ""
+    )
     run = f"{result.status}. {result.message}" if result.status != "exact" else ""
     if result.force_evaluations and result.dt:
         run += f" Time step {result.dt:.3g} ps, {result.force_evaluations:.2g} force evaluations, seed {result.seed}."
@@ -174,7 +177,7 @@ def _profile_rows(result: ProfileRecord) -> list[tuple[str, str]]:
         ("wells", _listed(wells, "\n")),
         ("neighbours", _listed(hops, "\n") if len(hops) > 2 else ""),
         ("file", ", ".join(facts)),
-        ("method", ", ".join([result.method, *given])),
+        ("method", ", ".join([method, *given])),
         ("units", "\n".join(sources)),
         ("status", run),
         *(("note", note) for note in result.notes),

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from engine.core.errors import InputError
 from engine.potentials.extrema import minima
 from engine.profiles.ends import End
 from engine.profiles.fit import Fit
@@ -16,6 +17,7 @@ LEAST_DEPTH = 1.0
 """In kT. A shallower dip holds nothing for long, and is no well."""
 SURE_DEPTH = 3.0
 """In kT. A dip this deep is a well, unless the points scatter as much."""
+MAX_WELLS = 2000
 
 
 def find_shape(fit: Fit, thermal_energy: float) -> Shape:
@@ -46,6 +48,10 @@ def find_shape(fit: Fit, thermal_energy: float) -> Shape:
             _kind(end, flat, all(level), fit.is_path) for end, flat in zip(ends, level, strict=True)
         )
 
+    if len(indices) > MAX_WELLS:
+        raise InputError(
+            f"The profile has over {MAX_WELLS} wells, which is the limit. Add --smoothing, or cut the file."
+        )
     edges = [0, *_ridges(energy, indices), len(x) - 1]
     basins = []
     for bottom, (low, high) in zip(indices, pairwise(edges), strict=True):

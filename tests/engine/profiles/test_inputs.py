@@ -89,6 +89,13 @@ def test_the_suggested_target_is_on_the_plateau():
     assert fb.profile(MORSE_X, MORSE, target=missing.suggestion, **REDUCED).targets == (missing.suggestion,)
 
 
+def test_wells_between_the_flat_edges_of_metadynamics_are_no_membrane():
+    one = -12 * bump(X, -0.5, 0.3)
+    assert [entry.option for entry in fb.profile(X, one, partial=True, **REDUCED).missing] == ["target"]
+    result = fb.profile(X, one - 2 * bump(X, 0.6, 0.2), **REDUCED)
+    assert result.targets == pytest.approx((0.6,), abs=0.01) and result.permeability is None
+
+
 def test_each_unit_says_where_it_came_from():
     def sources(name, **options):
         result = fb.profile(CASES / name, temperature=300, diffusion=0.01, **options)
@@ -143,6 +150,7 @@ def test_a_spike_that_does_not_matter_is_no_well_and_no_warning():
     ("x", "energy", "options", "words"),
     [
         (X, WELLS / 5, {}, "not rare"),
+        (X, WELLS - 2.5 * bump(X, 0, 0.12), {}, "many that reach it fall back"),
         (X, WELLS, {"target": 0}, "near the top"),
         (X[20:], WELLS[20:], {}, "reflecting wall"),
         (X[::15], WELLS[::15] * 3, {}, "far apart"),
