@@ -21,18 +21,22 @@ def without_constant_bins(x: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, tup
     empty = np.zeros(len(values), dtype=bool)
     for constant in dict.fromkeys([values[0], values[-1], distinct[np.argmax(counts)]]):
         same = values == constant
-        noise = scatter(positions[~same], values[~same])
-        edges = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2)
-        runs = [
-            (start, stop) for start, stop in edges if _behind_cliffs(positions, values, start, stop, noise)
-        ]
-        # One point in the middle is a spike, unless its value is that of other empty bins.
-        if (
-            any(stop - start > 1 or start == 0 or stop == len(values) for start, stop in runs)
-            or len(runs) > 1
+        if same.all():
+            continue
+        least = max(8 * scatter(positions[~same], values[~same]), 0.02 * np.ptp(values[~same]))
+        runs = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2)
+        # One point in the middle is a spike, unless other bins hold its value.
+        repeats = same.sum() > 1
+        if not any(
+            (repeats or start == 0 or stop == len(values))
+            and _behind_cliffs(positions, values, start, stop, least)
+            for start, stop in runs
         ):
-            for start, stop in edges:
-                empty[start:stop] = _behind_cliffs(positions, values, start, stop, noise, is_known=True)
+            continue
+        for start, stop in runs:
+            jumps = values[[index for index in (start - 1, stop) if 0 <= index < len(values)]] - constant
+            # A curve that merely passes through the constant is on both sides of it, or close to it.
+            empty[start:stop] = (jumps > least).all() or (jumps < -least).all()
     if not empty.any():
         return v, ()
     v[sampled[empty]] = np.nan
@@ -40,10 +44,8 @@ def without_constant_bins(x: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, tup
     return v, (f"Took {bins} with the value {values[empty][0]:g}, behind a cliff, for unsampled bins.",)
 
 
-def _behind_cliffs(
-    x: np.ndarray, v: np.ndarray, start: int, stop: int, noise: float, is_known: bool = False
-) -> bool:
-    """Whether the curve jumps to ``v[start:stop]`` on each side. ``is_known`` says that its value marks empty bins."""
+def _behind_cliffs(x: np.ndarray, v: np.ndarray, start: int, stop: int, least: float) -> bool:
+    """Whether the curve jumps to ``v[start:stop]`` on each side, by over ``least`` and far more than it steps."""
     verdicts = []
     for edge, way in ((start, -1), (stop - 1, 1)):
         beyond = edge + way * np.arange(1, 6)
@@ -53,13 +55,12 @@ def _behind_cliffs(
             continue
         jump, slopes = v[edge] - v[beyond[0]], -np.diff(v[beyond]) / np.abs(np.diff(x[beyond]))
         step = np.abs(slopes).max() * abs(x[edge] - x[beyond[0]])
-        # A wall steepens on its way up, so one high point proves nothing. It does not turn and fall.
-        falls_off_a_wall = jump < 0 < slopes.mean()
-        factor = (
-            (1.5 if falls_off_a_wall else 4) if is_known or stop - start > 1 else (4 if jump < 0 else np.inf)
-        )
-        large = abs(jump) > max(8 * noise, 0.02 * np.ptp(v[v != v[edge]]))
-        verdicts.append(step > 0 and large and abs(jump) > factor * step)
+        # A wall steepens on its way up, so one high point at an end proves nothing. It does not turn and fall.
+        if stop - start > 1:
+            factor = 1.5 if jump < 0 < slopes.mean() else 4
+        else:
+            factor = 4 if jump < 0 or 0 < edge < len(v) - 1 else np.inf
+        verdicts.append(step > 0 and abs(jump) > max(least, factor * step))
     return bool(verdicts) and all(verdicts)
 
 

@@ -55,9 +55,9 @@ def counts_images(label: str) -> bool:
     return bool(re.match(r"(?i)(image|img|index|i|n)\b", label.replace("_", " ")))
 
 
-def is_path(words: str, x: np.ndarray, energy: np.ndarray, unit: FileUnit) -> bool:
+def is_path(words: str, energy: np.ndarray, unit: FileUnit) -> bool:
     """Whether a table climbs from its first point and falls to its last, and says or shows that it is a path."""
     if not (energy[1] > energy[0] and energy[-2] > energy[-1]):
         return False
-    like_images = len(x) <= 25 and (unit.name in ("eV", "meV", "hartree") or x[0] == 0)
+    like_images = len(energy) <= 25 and unit.name in ("eV", "meV", "hartree")
     return like_images or bool(_SAYS_PATH.search(words))

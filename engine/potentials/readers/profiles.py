@@ -58,7 +58,7 @@ def profile_data(table: Selection, for_chain: bool = False) -> ProfileData:
     is_path = layout.is_path or (
         layout.format in ("table", "workbook", "arrays", "ASE")
         and columns.diffusion is None
-        and neb.is_path(words, x, energy, energy_unit)
+        and neb.is_path(words, energy, energy_unit)
     )
     if neb.counts_images(layout.names[columns.x]) and not variable.unit.name and (np.diff(x) == 1).all():
         warnings += ("x counts images. A rate needs the distance along the path: put that in its place.",)

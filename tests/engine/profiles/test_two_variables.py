@@ -31,6 +31,7 @@ def separable(x, y):
     return wells(x) + 8 * y**2
 
 
+@pytest.mark.slow
 def test_two_periodic_angles_from_plumed(tmp_path):
     options = {"temperature": "300K", "diffusion": "0.25 rad2/ps", "start": "-1.5,2.6", "target": "1.2,-1.1"}
     result = profile(CASE, radius="0.3", out=tmp_path / "run.nc", **options)

@@ -201,6 +201,14 @@ def test_empty_bins_that_hold_a_constant_are_dropped(constant, empty):
     assert read_free_energy((x, energy)).x.tolist() == np.delete(x, empty).tolist()
 
 
+def test_the_ragged_edge_of_what_was_sampled_leaves_no_well():
+    x = np.linspace(-2, 2, 161)
+    energy = 4 * (x**2 - 1) ** 2
+    energy[[-1, -2, -3, -5, -6, -9]] = -30
+    data = read_free_energy((x, energy))
+    assert (data.energy.min(), data.x[-1] > 1.7) == (pytest.approx(0), True)
+
+
 @pytest.mark.parametrize(
     "shape",
     [
