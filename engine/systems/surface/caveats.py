@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from engine.systems.base import Timescales
 from engine.systems.caveats import LONG_LINGERING, LOW_BARRIER, low_barrier
 from engine.systems.surface.wells import Wells
 
 
-def no_single_rate(height: float, wells: Wells) -> list[str]:
+def no_single_rate(height: float, wells: Wells, times: Timescales) -> list[str]:
     if height < LOW_BARRIER:
         return [low_barrier(height)]
     if wells.lingering > LONG_LINGERING:
@@ -16,6 +17,12 @@ def no_single_rate(height: float, wells: Wells) -> list[str]:
             f"The particle lingers in another well for {wells.lingering:.0%} of the time before it reaches B, so "
             "escapes are not exponential and methods can differ for real. The rate is 1 over the mean time to B. "
             "Make that well the target, and then the start, to take the escape in steps."
+        ]
+    # A particle that starts at the bottom needs this long to warm up and to cross. Waiting in A leaves that out.
+    if times.damping and (delay := times.rate * (times.damping + 8 * times.vibration)) > LONG_LINGERING:
+        return [
+            f"At this low friction an escape itself takes up to {delay:.0%} of the time between escapes. Direct "
+            "dynamics counts that time, and the methods that correct TST come out higher by about as much."
         ]
     return []
 

@@ -250,7 +250,7 @@ class SurfaceSystem(System):
     def caveats(self) -> list[str]:
         return [
             *self.box.notes,
-            *caveats.no_single_rate(self.height, self.wells),
+            *caveats.no_single_rate(self.height, self.wells, self.timescales),
             *caveats.large_discs(self.wells),
         ]
 
