@@ -70,4 +70,4 @@ def _numbers(values: Any) -> np.ndarray:
             return np.ma.filled(np.ma.array(values, dtype=float), np.nan)
     except (TypeError, ValueError, OverflowError):
         pass
-    return np.full(len(values) if isinstance(values, Sized) and getattr(values, "ndim", 1) else 0, np.nan)
+    return np.full(len(values) if isinstance(values, Sized) and getattr(values, "ndim", 1) > 0 else 0, np.nan)

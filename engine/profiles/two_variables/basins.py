@@ -59,7 +59,7 @@ class Basins:
     def lowest_on_rim(self, centre: tuple[float, float], radii: tuple[float, float]) -> float:
         """The lowest energy on the rim of a disc."""
         angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
-        rim = centre + radii * np.column_stack([np.cos(angles), np.sin(angles)])
+        rim = np.array(centre) + np.array(radii) * np.column_stack([np.cos(angles), np.sin(angles)])
         return float(min(self.energy.flat[self.cell_at(tuple(point))] for point in rim))
 
     def position(self, cell: int) -> tuple[float, float]:
