@@ -1,6 +1,9 @@
 // Draws the planes on the map, and shows TST for the one in the hand: here, in the headline and against the angle.
 const SEARCH_SECONDS = 2.6
 const PATIENCE = 8000 // Milliseconds for which a plane that was let go waits for the server's answer.
+const HANDLE_ROOM = 34 // Pixels between the centres of two handles.
+const SHIFTS = [0, -17, 17, -34, 34, -51, 51, -68, 68, 85, 102, 119, 136]
+const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1])
 
 function playSearch({search}) {
   memory.search ??= {id: search?.id ?? null} // One that ended before this display is not played.
@@ -37,7 +40,7 @@ function emptiestCorners({bbox, x_scale, y_scale}) {
   const way = plot.figure.facts.way.map(([x, y]) => [x_scale.compute(x), y_scale.compute(y)])
   const corners = ["top_left", "bottom_right", "top_right", "bottom_left"].map((name) => {
     const spot = name.split("_").map((side) => bbox[side] + (["top", "left"].includes(side) ? 3 : -3)).reverse()
-    return {name, spot, room: Math.round(Math.min(...way.map(([x, y]) => Math.hypot(x - spot[0], y - spot[1]))) / 20)}
+    return {name, spot, room: Math.round(Math.min(...way.map((point) => apart(point, spot))) / 20)}
   })
   return corners.sort((a, b) => b.room - a.room)
 }
@@ -66,15 +69,19 @@ function drawPlanes(view, lines, card) {
   const count = plot.figure.facts.lines.length
   while (handles.length > count) handles.pop().forEach((handle) => handle.remove())
   while (handles.length < count) handles.push([false, true].map((turns) => newHandle(handles.length, turns)))
-  const far = 0.36 * Math.min(view.frame.bbox.width, view.frame.bbox.height)
+  const far = 0.38 * Math.min(view.frame.bbox.width, view.frame.bbox.height)
+  const taken = ends.map(([x, y]) => [view.frame.x_scale.compute(x), view.frame.y_scale.compute(y)])
   handles.forEach((pair, index) => {
     const line = lines[index]
     pair.forEach((handle, turns) => {
       if (!handle.isConnected) card.shadowRoot.append(handle)
       if ((handle.hidden = line == null)) return
-      // Neighbours' handles stand at different distances, so that they do not cover each other.
-      const distance = index == 0 ? far : far - (index % 2 ? 30 : 6) * scale
-      place(handle, handleSpot(view.frame, line, turns ? distance : -distance))
+      // A handle slides along its line until it covers no other, but never while a plane is held.
+      const spotAt = (shift) => handleSpot(view.frame, line, (turns ? 1 : -1) * (far + shift * scale))
+      const room = (shift) => Math.min(HANDLE_ROOM * scale, ...taken.map((spot) => apart(spot, spotAt(shift))))
+      if (memory.held == null) handle.shift = SHIFTS.reduce((best, shift) => (room(shift) > room(best) ? shift : best))
+      taken.push(spotAt(handle.shift ?? 0))
+      place(handle, taken.at(-1))
       handle.classList.toggle("first", index == 0)
       handle.dataset.name = planeName(index)
       const [low, high] = turns ? [-180, 180] : plot.figure.facts.ends.map((end) => dot(end, normalOf(line)))
@@ -139,15 +146,17 @@ function placePlanes() {
     if (name.startsWith("shown")) layers[name].forEach((renderer) => (renderer.visible = held == null))
   }
   const {bbox} = view.frame
-  const layout = JSON.stringify([held, facts.lines, facts.tst, facts.best, facts.corners, facts.radius, bbox.box, plot.x_range.start, view.el.offsetTop])
+  const layout = JSON.stringify([held?.index, held?.line, facts.lines, facts.tst, facts.best, facts.corners, facts.radius, bbox.box, plot.x_range.start, view.el.offsetTop])
   if (layout == memory.layout && !(inHand && memory.stale)) return
   memory.layout = layout
 
   // Automatic planes will be placed anew behind λ₀, so they are not shown meanwhile.
   const lines = facts.lines.map((line, index) => (index == held?.index ? held.line : line))
   drawPlanes(view, inHand && (facts.automatic || held.searching) ? lines.slice(0, 1) : lines, card)
-  const tst = inHand ? tstAt(held.line, facts) : held == null && facts.divides ? facts.tst : null
+  const tst = inHand ? (held.tst ??= tstAt(held.line, facts)) : held == null && facts.divides ? facts.tst : null
   const limit = held?.line.stopped ? "<em>It stops here, to keep A and B on opposite sides.</em>" : ""
+  caption.styles = {visibility: held == null ? "visible" : "hidden"}
+  memory.readout.classList.toggle("held", held != null)
   memory.readout.innerHTML = describe(facts, held, tst) + limit
   if (tst != null && (inHand || memory.wasInHand)) showElsewhere(view, facts, lines[0], tst, inHand)
   memory.wasInHand = inHand

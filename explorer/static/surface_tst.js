@@ -24,7 +24,6 @@ function crossingDensity(line, {x0, y0, dx, dy, nx, ny}) {
     flux += Math.exp(-cubic(row(-1), row(0), row(1), row(2), u - i)) * step
   }
 
-  if (memory.weighed != energy) Object.assign(memory, {weighed: energy, weights: Float64Array.from(energy, (e) => Math.exp(-e))})
   const {weights} = memory
   const cell = Math.hypot(cos * dx, sin * dy)
   let behind = 0
@@ -38,6 +37,10 @@ function crossingDensity(line, {x0, y0, dx, dy, nx, ny}) {
 }
 
 function tstAt(line, facts) {
+  if (memory.weighed != grid.data.energy) {
+    memory.weighed = grid.data.energy
+    memory.weights = Float64Array.from(memory.weighed, (energy) => Math.exp(-energy))
+  }
   return (facts.best.tst * crossingDensity(line, facts.grid)) / crossingDensity(facts.best, facts.grid)
 }
 

@@ -17,7 +17,7 @@ from explorer.units import Units
 
 _MOST_RISE = 300
 """Of TST over its least, that the plot against the angle makes room for unasked."""
-_KAPPA = "recrossing factor κ"
+_KAPPA = "factor κ"
 _FAINT: dict[str, Any] = {"dash": "dashed", "width": 1}
 _WAITING = "Computing the landscape…"
 
@@ -43,7 +43,7 @@ def _path(landscape: Landscape) -> tuple[Series, ...]:
     x, y = np.array([saddle.configuration for saddle in (*path.saddles, *path.passes)]).T
     along, across = path.configurations.T
     return (
-        Series("path", "line", theme.ENERGY, along, across, label="lowest path", dash="dashed", width=1.3),
+        Series("path", "line", theme.ENERGY, along, across, label="minimum energy path", **_FAINT),
         Series("saddles", "points", theme.ENERGY, x, y, label="saddle", marker="diamond", width=6.5),
     )
 

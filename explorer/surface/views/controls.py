@@ -8,10 +8,13 @@ from html import escape
 from typing import Any
 
 import panel as pn
+from bokeh import models
+from bokeh.models import widgets
 
 from engine.potentials import SURFACES
 from explorer.live.changes import as_text
 from explorer.surface.changes import kind_of
+from explorer.theme import asset
 from explorer.views.base import View
 from explorer.views.controls import RunControls, Track
 from explorer.views.parts import Text, box, widget
@@ -118,7 +121,7 @@ class Controls(RunControls):
             for name in [name for name in controls if name.startswith(_SLIDER)]:
                 del controls[name]
         own = (
-            "Your formula is below."
+            "Type any formula with two wells."
             if self.state.settings.surface.text
             else "A grid of energies, from your code."
         )
@@ -147,8 +150,8 @@ class Intro(View):
     height = None
 
     def build(self) -> Any:
-        return Text(
-            "<p style='font-size: 13px; color: var(--ink); padding: 0 4px'>A particle, kicked by heat, now and then "
-            "escapes from one well (A) to the other (B): turn the plane λ₀ between them, and see that the rate "
-            "stays the same.</p>"
+        sentence = "A particle, kicked by heat, now and then escapes from well A to well B. Turn the plane λ₀ between them."
+        text = widgets.Div(text=sentence, css_classes=["sentence"], stylesheets=[asset("tour.css")])
+        return pn.pane.Bokeh(
+            models.Row(children=[text], css_classes=["intro"], stylesheets=[asset("layout.css")]), margin=0
         )

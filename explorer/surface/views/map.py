@@ -24,7 +24,7 @@ from explorer.views.card import card, retitle
 from explorer.views.parts import run_script
 from explorer.views.trials import Trials
 
-_TITLE = "1 · Planes and trials on the surface"
+_TITLE = "1 · Planes and trials"
 _SCRIPTS = ("player.js", *(f"surface_{part}.js" for part in ("frame", "tst", "handles", "map")), "trials.js")
 _MOST_CELLS = 260
 """A side, in the grid from which the browser has TST."""
@@ -106,11 +106,11 @@ class MapView(View):
 
     def _help(self) -> str:
         if self.state.committor:
-            return "The committor is the chance to reach B before A, without inertia: orange 0, gold line ½, green 1."
+            return "The chance to reach B before A at high friction: orange 0, gold line ½, green 1."
         contours = "Bluer is lower."
         if self.state.landscape:
             contours = f"Bluer is lower, in steps of {np.diff(self.state.landscape.relief.levels)[0]:.3g}."
-        return f"{contours} Drag a plane's name to move it, and its other knob to turn it."
+        return f"{contours} Drag λ₀ to move the plane, or ↻ to turn it."
 
     def _add_relief(self) -> None:
         draw, nothing = self._figure.draw, {"xs": [], "ys": [], "colour": []}

@@ -40,10 +40,10 @@ class PlaneBar(View):
         state = self.state
         self._refused: tuple[Any, Any] | None = None
         help = "Search for the plane with the least TST rate, and place the others anew."
-        self._find = _control(widgets.Button, help, "best", button_type="primary")
+        self._find = _control(widgets.Button, help, button_type="primary")
         self._find.on_click(lambda _: self.attempt(state.find_best_plane))
         self._plane = _control(
-            widgets.Select, "The plane that the two fields are for.", "beside", title="Plane"
+            widgets.Select, "The plane that the two fields are for.", "beside unlabelled", title="Plane"
         )
         self._follow(self._plane, "value", lambda _: None)
         self._fields = {}
@@ -51,13 +51,13 @@ class PlaneBar(View):
             self._fields[name] = _control(widgets.TextInput, help, "beside", title=name.capitalize())
             self._follow(self._fields[name], "value", partial(self._type, name))
         help = "The chance to reach B before A from each point, at high friction."
-        self.overlay = _control(widgets.Checkbox, help, label="Committor")
+        self.overlay = _control(widgets.Toggle, help, "overlay", label="Committor")
         self._follow(self.overlay, "active", lambda shown: state.param.update(committor=shown))
         self._note = widgets.Div(stylesheets=[asset("text.css"), asset("surface_bar.css")], disable_math=True)
         self._note.css_classes = ["note"]
-        editing = [self._find, self._plane, *self._fields.values()] if self.live else []
+        controls = [self._find, self.overlay, self._plane, *self._fields.values(), self._note]
         bar = models.Row(
-            children=[*editing, self.overlay, self._note],
+            children=controls if self.live else [self.overlay],
             css_classes=["plane-bar"],
             stylesheets=[asset("surface_bar.css")],
         )
@@ -67,7 +67,7 @@ class PlaneBar(View):
         state = self.state
         settings, placed = state.settings, state.placement
         in_well = starts_in_well(settings.method)
-        self._find.label = "Place the planes anew" if in_well else "Find the best plane"
+        self._find.label = "Reset the planes" if in_well else "Find the best plane"
         self.overlay.active = state.committor
         if self._refused and self._refused[1] is not settings:
             self._withdraw_refusal()
