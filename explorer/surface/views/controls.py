@@ -19,6 +19,9 @@ from explorer.views.base import View
 from explorer.views.controls import RunControls, Track
 from explorer.views.parts import Text, box, widget
 
+_SENTENCE = (
+    "A particle, kicked by heat, now and then escapes from well A to well B. Turn the plane λ₀ between them."
+)
 _OWN = "own"
 _FOLDED = ("stages", "mass", "integrator", "dt", "splitting", "seed", "rel_error", "max_seconds")
 _SLIDER = "surface."
@@ -150,8 +153,7 @@ class Intro(View):
     height = None
 
     def build(self) -> Any:
-        sentence = "A particle, kicked by heat, now and then escapes from well A to well B. Turn the plane λ₀ between them."
-        text = widgets.Div(text=sentence, css_classes=["sentence"], stylesheets=[asset("tour.css")])
+        text = widgets.Div(text=_SENTENCE, css_classes=["sentence"], stylesheets=[asset("tour.css")])
         return pn.pane.Bokeh(
             models.Row(children=[text], css_classes=["intro"], stylesheets=[asset("layout.css")]), margin=0
         )

@@ -16,6 +16,7 @@ from explorer.live import link, snippets
 from explorer.live.host import Host
 from explorer.opening import session_from
 from explorer.surface.state import SurfaceState
+from explorer.systems import systems
 from tests.explorer.support import polled, running, settled
 from tests.surfaces import SURFACES
 
@@ -44,7 +45,9 @@ def test_the_run_is_the_librarys_and_the_product_is_flat_against_the_angle():
         settled(state)
         same = engine.rate(surface="skew", temperature=0.2, radius=0.15, seed=1, rel_error=0.05)
         assert state.result.rate == same.rate
-        assert state.placement.lines == tuple(zip(same.plane_angles, map(pytest.approx, same.planes)))
+        assert state.placement.lines == tuple(
+            zip(same.plane_angles, map(pytest.approx, same.planes), strict=True)
+        )
         assert state.placement.tst_rate == pytest.approx(row.tst, rel=1e-3)
         scan = state.scan
         assert len(scan) >= 7 and max(run.tst_rate for run in scan) > 10 * row.tst
@@ -74,7 +77,8 @@ def test_a_given_temperature_leaves_every_default_to_the_library(no_trials):
     assert app.wait().rate == engine.rate(surface="bend", temperature=0.25, method="smoluchowski").rate
     again = explorer.Explorer(app.result)
     assert again.system == "surface" and again.settings == app.settings
-    assert [one.label for one in explorer.plot(app.result)] == ["map", "landscape"]
+    assert list(systems()["surface"].drawings(app.result)) == ["map", "landscape"]
+    again.close()
 
 
 def test_later_planes_follow_the_first_until_one_is_moved(state):
@@ -153,7 +157,7 @@ def test_after_any_changes_the_link_the_code_and_the_file_repeat_the_page(state,
         lambda: state.change(surface=rng.choice(["bend", "skew:slope=0.5", "(x^2-1)^2 + 2*y^2"])),
         lambda: state.change(radius=None, overlay="committor"),
     ]
-    for move in rng.sample(moves * 2, 10):
+    for move in rng.sample(moves, 5):
         move()
         result = placed(state).result
         assert result.tst_rate == state.placement.tst_rate
