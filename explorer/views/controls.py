@@ -115,7 +115,10 @@ class RunControls(View):
 
     def slider(self, name: str) -> Any:
         """Goes with the entry of that name, which shows its value."""
-        slider = self._sliders[name] = widget(pn.widgets.FloatSlider, show_value=False, tooltips=False)
+        label = f"Slider for {self._fields[name].label.split()[-1]}"
+        slider = self._sliders[name] = widget(
+            pn.widgets.FloatSlider, "untitled", label=label, show_value=False, tooltips=False
+        )
 
         def text(position: float) -> str:
             return as_text(float(self.track(name).value(position)))
