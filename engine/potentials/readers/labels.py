@@ -117,8 +117,8 @@ def unit_in_words(header: str, kind: str) -> FileUnit:
             stated += re.split(r"[\s,;=:]+", listed[1])
         for text in stated:
             if text != "a" and (unit := split_label(f"({text.rstrip('.')})", kind)[1]):
-                found[_SPELLING[kind](unit)] = line.strip("#%!/ \t")[:60]
+                found[_SPELLING[kind](unit)] = unit
     if len(found) != 1:
         return FileUnit()
-    name, line = found.popitem()
-    return FileUnit(name, "header", f"the line {line!r}")
+    name, written = found.popitem()
+    return FileUnit(name, "header", f"{written!r} in a comment")
