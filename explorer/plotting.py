@@ -23,7 +23,7 @@ def plot(result: Any, kind: str | None = None) -> Any:
     Args:
         result: A `Result`, a sweep's Dataset, or the file of either. A `Chain` or `Settings` gives its landscape.
         kind: One plot's name. A result has ``landscape``, and as its method allows ``convergence``, ``stages``,
-            ``curve`` and ``ensembles``. A sweep has ``rate`` and ``kappa``.
+            ``stretches``, ``curve`` and ``ensembles``. A sweep has ``rate`` and ``kappa``.
 
     Returns:
         A Layout of all the plots, or the Overlay of one ``kind``. HoloViews' backend stays as it was.
@@ -53,8 +53,10 @@ def _drawings(source: Any) -> Mapping[str, Drawing]:
             drawings["convergence"] = estimates.convergence(source, units)
         if source.stage_probabilities:
             drawings["stages"] = estimates.stages(source)
+        if source.stretch_edges:
+            drawings["stretches"] = estimates.stretches(source, units)
         if source.curve:
-            drawings["curve"] = estimates.curve(source, units, source.method)
+            drawings["curve"] = estimates.curve(source, units, source.method_used or source.method)
     if not drawings:
         raise InputError(
             f"plot takes a Result, a sweep's Dataset, a saved file, a Chain or Settings; got {type(source).__name__}."

@@ -1,6 +1,7 @@
 """The ways to a rate, one file each, and the statistics that they share."""
 
+from engine.methods.auto import Auto
 from engine.methods.base import Method
 from engine.methods.registry import DEFAULT_METHOD, METHODS, REGISTRY, methods_for
 
-__all__ = ["DEFAULT_METHOD", "METHODS", "REGISTRY", "Method", "methods_for"]
+__all__ = ["DEFAULT_METHOD", "METHODS", "REGISTRY", "Auto", "Method", "methods_for"]

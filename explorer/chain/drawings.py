@@ -54,7 +54,7 @@ def profile(
     return Drawing(
         Axis(units.length.label(CENTRE), x_span, exact=True),
         Axis(units.energy.label("energy"), y_span, exact=True),
-        (*free, rules, along_path, saddle, _states(landscape, units)),
+        (*free, rules, along_path, saddle, state_rules(landscape, units)),
         note="" if landscape else "Computing the landscape…",
     )
 
@@ -80,7 +80,7 @@ def barrier_top(landscape: Landscape | None, first_plane: float | None, units: U
     return Drawing(
         Axis(units.length.label(CENTRE), x_span, exact=True, shown=False),
         Axis(units.energy.label("F"), y_span, exact=True, ticks=ticks),
-        (_free_energy(landscape, units, label=""), _states(landscape, units)),
+        (_free_energy(landscape, units, label=""), state_rules(landscape, units)),
     )
 
 
@@ -145,7 +145,7 @@ def well(
                 label="wells and top",
                 width=3,
             ),
-            _states(landscape, units),
+            state_rules(landscape, units),
         ]
     return Drawing(
         Axis(units.length.label("bead position x"), (low * length, high * length), exact=True),
@@ -231,7 +231,7 @@ def _free_energy(landscape: Landscape | None, units: Units, label: str = "free e
     )
 
 
-def _states(landscape: Landscape | None, units: Units) -> Series:
+def state_rules(landscape: Landscape | None, units: Units) -> Series:
     states = np.array([landscape.free.state_a, landscape.free.state_b] if landscape else [])
     return Series(
         "states",

@@ -19,6 +19,7 @@ from explorer.live import work
 from explorer.live.pool import Rest
 
 SPECTRUM_MODES = 6
+_MAP_POINTS = 240
 
 PHYSICS = {
     *(entry.name for entry in fields(Chain)),
@@ -49,6 +50,38 @@ class Landscape:
     @property
     def tst_rate(self) -> float:
         return self.free.tst_rate()
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """(S, P) ``values`` of F(X₀, last bead) at (P,) even ``centres`` and (S,) even ``ends``, cut to what shows."""
+
+    centres: np.ndarray
+    ends: np.ndarray
+    values: np.ndarray
+    ceiling: float
+    """The highest free energy worth a colour."""
+
+
+def end_bead_map(known: Landscape, stop: threading.Event) -> Generator[Map]:
+    limit = work.TimeLimit(stop, max(known.settings.max_seconds, work.SIDE_SECONDS))
+    try:
+        exact = known.free.end_bead_map(limit.check)
+    except Interrupted:
+        raise InputError("The map takes too long to compute here: use fewer beads.") from None
+    ceiling = known.free.barrier + max(0.8 * known.free.barrier, 5 * known.settings.thermal_energy)
+    low = exact.values < ceiling
+    rows, columns = (_even_part(np.flatnonzero(low.any(axis=axis))) for axis in (1, 0))
+    yield Map(
+        exact.centres[columns],
+        exact.ends[rows],
+        np.minimum(exact.values[rows, columns], 2 * ceiling),
+        ceiling,
+    )
+
+
+def _even_part(indices: np.ndarray) -> slice:
+    return slice(max(indices[0] - 1, 0), indices[-1] + 2, 1 + len(indices) // _MAP_POINTS)
 
 
 def landscape(settings: Settings, stop: threading.Event) -> Generator[Landscape]:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import param
 
 from engine import InputError, Settings
-from explorer.chain.landscape import PHYSICS, landscape, sweep_with_harmonic
+from explorer.chain.landscape import PHYSICS, end_bead_map, landscape, sweep_with_harmonic
 from explorer.lessons import Lesson
 from explorer.live import work
 from explorer.live.pool import Work
@@ -22,7 +22,9 @@ class ChainState(StudyState):
     opening: ClassVar[Mapping[str, Any]] = {"beads": 64}
     physics = frozenset(PHYSICS)
 
+    end_bead_map = param.Parameter(doc="A landscape.Map, once a view has asked for it.")
     dna = param.Boolean(False, doc="Show the paper's DNA units.")
+    _map_asked_for = False
 
     @property
     def units(self) -> Units:
@@ -69,6 +71,19 @@ class ChainState(StudyState):
         cause = known.problem or "The minimum energy path did not settle, so it is only an outline."
         advice = "The exact rate does not need the path. A noisy table may need smoothing."
         return [*super().warnings(), f"{cause} {advice}"]
+
+    def ask_for_map(self) -> None:
+        """It costs several times the landscape, so it is computed only for a view that shows it."""
+        wanted = self.landscape and self.settings.chain.beads > 1 and not self.session.closed
+        if wanted and not self._map_asked_for:
+            self._map_asked_for = True
+            self.submit("end_bead_map", partial(end_bead_map, self.landscape), quick=True, shared=True)
+
+    def adopt(self, settings: Settings) -> None:
+        super().adopt(settings)
+        if self.landscape is None:
+            self.jobs.cancel("end_bead_map")
+            self.end_bead_map, self._map_asked_for = None, False
 
     def illustrate(self) -> None:
         super().illustrate()

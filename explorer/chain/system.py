@@ -17,6 +17,7 @@ from explorer.chain.views.controls import Controls
 from explorer.chain.views.escape import EscapeView
 from explorer.chain.views.intro import Intro
 from explorer.chain.views.landscape import LandscapeView
+from explorer.chain.views.map import MapView
 from explorer.chain.views.path import PathView
 from explorer.chain.views.planes import PlanesView
 from explorer.chain.views.potential import PotentialView
@@ -80,6 +81,7 @@ SYSTEM = System(
         "chain": ChainView,
         "escape": EscapeView,
         "path": PathView,
+        "map": MapView,
         "compare": CompareView,
         "sweep": SweepView,
         "potential": PotentialView,
@@ -89,6 +91,7 @@ SYSTEM = System(
     tabs={
         "run": ("landscape", "planes", "stages", "kappa", "chain"),
         "mechanism": ("escape", "path"),
+        "map": ("map",),
         "compare": ("compare",),
         "sweep": ("sweep",),
         "potential": ("potential",),

@@ -10,7 +10,7 @@ import numpy as np
 from engine import Result
 from engine.methods import REGISTRY
 from explorer import theme
-from explorer.charts.drawing import Axis, Drawing, Series, extent, interval, thinned
+from explorer.charts.drawing import CONFIDENCE, Axis, Drawing, Series, extent, interval, thinned
 from explorer.units import Units, plane_name
 
 if TYPE_CHECKING:
@@ -84,6 +84,39 @@ def _stage_bars(
     )
 
 
+def stretches(result: Result | None, units: Units) -> Drawing:
+    """Partial paths: the stretches' resistances add up to the mean wait, as those of a wire's pieces do."""
+    edges = density = error = np.empty(0)
+    if result and result.rate and result.stretch_edges:
+        edges = np.array(result.stretch_edges) * units.length.factor
+        density, error = (
+            np.array(times, dtype=float) * result.rate / np.diff(edges)
+            for times in (result.stretch_resistances, result.stretch_errors)
+        )
+    # Each stretch is a box of its own. Noise can put a small one below zero.
+    walls = np.column_stack([edges[:-1], edges[:-1], edges[1:], edges[1:]]).ravel()
+    low, high = density - CONFIDENCE * error, density + CONFIDENCE * error
+    return Drawing(
+        Axis(units.length.label("centre of mass X₀"), extent(edges)),
+        Axis("share per length", extent([0], density, high) if len(density) else None),
+        (
+            Series(
+                "stretches", "area", theme.SUCCESS, walls, np.outer(density, [0, 1, 1, 0]).ravel(), width=1.2
+            ),
+            Series(
+                "resistances",
+                "points",
+                theme.SUCCESS,
+                (edges[:-1] + edges[1:]) / 2,
+                density,
+                low,
+                high,
+                width=1,
+            ),
+        ),
+    )
+
+
 def is_escape_curve(method: str) -> bool:
     """Whether the method just waits for escapes."""
     return REGISTRY[method].curve == "escape_probability"
@@ -147,7 +180,7 @@ def kappa(
     runs = [run for run in (result, companion) if run]
     paper = next((run for run in runs if REGISTRY[run.method].is_paper_recipe), None)
     unbiased = next((run for run in runs if run is not paper), None)
-    implied = unbiased is not None and not REGISTRY[unbiased.method].starts_at_top
+    implied = unbiased is not None and not REGISTRY[unbiased.method_used or unbiased.method].starts_at_top
     if unbiased and implied:
         own = history(unbiased, "rate", 1 / tst_rate if tst_rate else np.nan)
     else:
@@ -155,7 +188,7 @@ def kappa(
     tracks = own, history(paper, "kappa"), history(pinned, "kappa")
     top = extent(*(track["y"][len(track["y"]) // 3 :] for track in tracks))
     note = ""
-    if result and not (method := REGISTRY[result.method]).samples:
+    if result and not (method := REGISTRY[result.method_used or result.method]).samples:
         note = "TST alone takes κ = 1" if method.starts_at_top else "This method runs no trials"
     elif result and result.status != "running" and not top:
         note = "Nothing reached B"

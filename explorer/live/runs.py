@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import param
 
 from engine import PARAMETERS, InputError, Result, Settings
+from engine.methods import REGISTRY, Method
 from engine.study import EFFORT
 from explorer.lessons import Lesson
 from explorer.live import work
@@ -30,7 +31,7 @@ from explorer.units import Units
 NOT_IN_LINK = "(table)"
 """Stands for a potential that has no text, so that its link says so and does not pass for the default."""
 
-_RUN = {"result": None, "companion": None, "brute_force": None, "stages": ()}
+_RUN = {"result": None, "companion": None, "brute_force": None, "shortcut": None, "stages": ()}
 """The parameters that a run fills, as they are before it does."""
 
 
@@ -49,6 +50,7 @@ class RunState(State):
     mode: Any = param.Selector(objects=["cleared", "playing", "paused", "stepping"])
     companion = param.Parameter(doc="The latest snapshot of the run for the other form of κ.")
     brute_force = param.Parameter(doc="The Forecast for direct dynamics.")
+    shortcut = param.Parameter(doc="A work.Shortcut, if the run will be slow.")
     stages = param.Parameter((), doc="The StageReplays of the run's first batch, so far.")
     pinned = param.Parameter(doc="A Result kept for comparison.")
     previous = param.Parameter(doc="The last Result for this system with another dividing plane.")
@@ -69,6 +71,11 @@ class RunState(State):
     @property
     def units(self) -> Units:
         return Units.of(self.settings)
+
+    @property
+    def method(self) -> type[Method]:
+        """The one that runs, which for the automatic method is its choice."""
+        return REGISTRY[(self.result and self.result.method_used) or self.settings.method]
 
     def preset(self, lesson: Lesson | None = None) -> Settings:
         seconds = min(PARAMETERS["max_seconds"].default, self.host.max_seconds)
@@ -211,6 +218,7 @@ class RunState(State):
         """Start the work that goes with a run."""
         self.submit("stages", partial(work.replay, self.settings), shared=True)
         self.submit("brute_force", partial(work.brute_force, self.settings), shared=True)
+        self.submit("shortcut", partial(work.shortcut, self.settings), shared=True)
 
     def job_failed(self, name: str, error: Exception) -> None:
         refused = isinstance(error, InputError)
@@ -218,7 +226,5 @@ class RunState(State):
             # Some faults show only once the free energy is known.
             self.result = None
             self.start(self._fallback)
-        if not (
-            refused and name in ("companion", "stages", "brute_force")
-        ):  # The run itself says what is wrong.
+        if not (refused and name in _RUN.keys() - {"result"}):  # The run itself says what is wrong.
             super().job_failed(name, error)

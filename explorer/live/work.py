@@ -12,7 +12,7 @@ from typing import Any
 import engine
 from engine import Result, Settings
 from engine.core import Interrupted
-from engine.methods import DEFAULT_METHOD, REGISTRY, methods_for
+from engine.methods import DEFAULT_METHOD, REGISTRY, Auto, methods_for
 from engine.running import Forecast, StageReplay
 from explorer.live.pool import Rest
 
@@ -21,6 +21,8 @@ WATCHING_SECONDS = 3.0
 SIDE_SECONDS = 10.0
 """For the work that illustrates a run: its replay, and the other κ."""
 RACE_SECONDS = 20.0
+SLOW_EVALUATIONS = 3e9
+"""About five seconds of one core. Unlike seconds, they do not depend on how busy the machine is."""
 _AUTOMATIC_PLANES: dict[str, Any] = dict.fromkeys(("planes", "plane_angles", "angle", "offset"))
 
 
@@ -29,6 +31,14 @@ class Racer:
     result: Result
     forecast: float | None = None
     """Force evaluations that direct dynamics is expected to need for its target error."""
+
+
+@dataclass(frozen=True, eq=False)
+class Shortcut:
+    """What the page's own method will cost, and the latest snapshot of a quicker one."""
+
+    forecast: Forecast
+    result: Result | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +99,27 @@ def companion_settings(settings: Settings) -> Settings | None:
 def brute_force(settings: Settings, stop: threading.Event) -> Generator[Forecast]:
     """What direct dynamics would cost on one thread, as the page's runs have."""
     yield engine.forecast(settings.replace(threads=1))
+
+
+def shortcut(settings: Settings, stop: threading.Event) -> Generator[Shortcut]:
+    """Nothing, unless FFDC would be slow here. Then its forecast, and the automatic method's run."""
+    method = REGISTRY[settings.method]
+    if not (method.staged and method.starts_at_top):
+        return
+    slow = Shortcut(engine.forecast(settings, method=settings.method, threads=1))
+    if slow.forecast.force_evaluations < SLOW_EVALUATIONS:
+        return
+    yield slow
+    quick = settings.replace(
+        method=Auto.name,
+        planes=None,
+        stages=None,
+        threads=1,
+        rel_error=max(settings.rel_error, engine.PARAMETERS["rel_error"].default),
+    )
+    with closing(engine.stream(quick, stop=stop)) as snapshots:
+        for snapshot in snapshots:
+            yield replace(slow, result=snapshot)
 
 
 def replay(settings: Settings, stop: threading.Event) -> Generator[tuple[StageReplay, ...]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import panel as pn
 
-from engine.methods import REGISTRY, methods_for
+from engine.methods import REGISTRY, Auto, methods_for
 from explorer import theme
 from explorer.charts import studies
 from explorer.charts.figure import Figure
@@ -15,7 +15,7 @@ from explorer.live.work import RACE_SECONDS, Racer
 from explorer.units import number
 from explorer.views.base import View
 from explorer.views.card import card
-from explorer.views.headline import STATUS, rate_text
+from explorer.views.headline import STATUS, is_rough, rate_text
 from explorer.views.parts import Text, box, button, set_hidden, widget
 
 
@@ -34,7 +34,10 @@ class CompareView(View):
             pn.widgets.CheckButtonGroup,
             "chips",
             options=options,
-            value=list(state.race or [method.name for method in racers if not method.is_harmonic]),
+            value=list(
+                state.race
+                or [method.name for method in racers if not method.is_harmonic and method is not Auto]
+            ),
             description=help,
         )
         help = f"All get the same effort, until they reach the target error or {RACE_SECONDS:g} s are spent in all."
@@ -85,7 +88,7 @@ class CompareView(View):
         swatch = f'<span class="swatch" style="background: {theme.method_style(method)[0]}"></span>'
         cells = (
             swatch + escape(theme.method_name(method)),
-            rate_text(result, self.state.units.rate),
+            rate_text(result, self.state.units.rate) + " (rough)" * is_rough(result),
             number(result.force_evaluations, 2) if result.force_evaluations else "",
             f"{number(needed, 2)} ({basis})" if needed else "",
             escape(result.message if result.status == "failed" else STATUS[result.status]),

@@ -22,6 +22,7 @@ STATUS = {
     "failed": "Failed",
 }
 _NOTHING = "…"
+_ROUGH = "<em>rough</em>: a guess from theory, not yet measured"
 
 
 def headline_cell(classes: str, label: str, value: str, note: str = "") -> str:
@@ -36,7 +37,7 @@ def headline_sheet(*cells: str) -> str:
 class Headline(View):
     """For a `RunState`. Another state writes its own from `headline_sheet`."""
 
-    shows = ("settings", "result", "brute_force", "mode", "pinned", "previous", "dna")
+    shows = ("settings", "result", "brute_force", "shortcut", "mode", "pinned", "previous", "dna")
     height = None
 
     def build(self) -> Any:
@@ -51,12 +52,16 @@ class Headline(View):
             "rate",
             f"{unit.label('Escape rate')} · {escape(state.summary)}",
             rate_text(state.result, unit),
-            self._change(lambda run: run.rate) or "from A to B, with its standard error",
+            _ROUGH
+            if is_rough(state.result)
+            else self._change(lambda run: run.rate) or "from A to B, with its standard error",
         )
-        self.panel.write(headline_sheet(rate, *self._factors(), self._status(), self._meaning()))
+        self.panel.write(
+            headline_sheet(rate, *self._factors(), self._status(), self._meaning(), self._shortcut())
+        )
 
     def _factors(self) -> list[str]:
-        result, method = self.state.result, REGISTRY[self.state.settings.method]
+        result, method = self.state.result, self.state.method
         if not (method.samples and method.starts_at_top):
             return [headline_cell("method", "Method", escape(method.title))]
         tst = result and _tst(result)
@@ -107,6 +112,8 @@ class Headline(View):
             progress = 1 if result.status == "converged" else progress
             if result.force_evaluations:
                 cost = f"{number(result.force_evaluations, 2)} force evaluations in {result.seconds:.2f} s"
+            if result.method_used not in (None, result.method):
+                cost = f"{escape(self.state.method.title)}: {cost}"
         if mode == "cleared":
             word, detail = "Ready", "press Run or Step"
         elif mode != "playing" and (result is None or result.status == "running"):
@@ -129,15 +136,38 @@ class Headline(View):
             )
         return f'<p class="meaning">{" ".join(sentences)}</p>'
 
+    def _shortcut(self) -> str:
+        state, shortcut = self.state, self.state.shortcut
+        if not shortcut:
+            return ""
+        result, quick = state.result, shortcut.result
+        words = f"{escape(state.method.title)} is slow here"
+        if result is None or result.status == "running":
+            words += f", and needs about {duration_in_words(shortcut.forecast.seconds)}"
+        words += "."
+        if quick and quick.method_used and (quick.rate or quick.status == "running"):
+            chosen = f"{REGISTRY[quick.method].title} method ({REGISTRY[quick.method_used].title})"
+            answer = f"gives <em>{rate_text(quick, state.units.rate)}</em>" if quick.rate else "is under way"
+            words += f" The {escape(chosen)} {answer}."
+            words += "".join(f" {escape(line)}" for line in quick.warnings if line not in state.warnings())
+        return f'<p class="meaning shortcut">{words}</p>'
+
 
 def rate_text(result: Result | None, unit: Unit) -> str:
     if result and result.rate is not None:
         return with_error(result.rate * unit.factor, (result.rate_error or 0) * unit.factor)
     if result and result.upper_bound:
         return f"under {number(result.upper_bound * unit.factor, 2)}"
+    if result and result.rough_rate and is_rough(result):
+        return f"about {number(result.rough_rate * unit.factor, 1)}"
     return _NOTHING if result is None or result.status == "running" else "no estimate"
+
+
+def is_rough(result: Result | None) -> bool:
+    """Whether all that there is of the rate is a guess."""
+    return bool(result and result.rate is None and not result.upper_bound and result.rough_rate)
 
 
 def _tst(result: Result) -> float | None:
     """The TST rate that κ multiplies."""
-    return (REGISTRY[result.method].is_harmonic and result.htst_rate) or result.tst_rate
+    return (REGISTRY[result.method_used or result.method].is_harmonic and result.htst_rate) or result.tst_rate

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from engine.methods import REGISTRY
 from explorer.charts import estimates
 from explorer.charts.drawing import Drawing
 from explorer.charts.figure import Figure
@@ -14,6 +13,7 @@ from explorer.views.card import card, retitle
 
 _STAGES = "3 · Stage probabilities", "The share that gets on, with 95% bars."
 _ESCAPES = "3 · Escape curve", "The share that has reached B, with 95% band."
+_STRETCHES = "3 · Resistances", "Each stretch's area is its share of the wait."
 _PLATEAU = "3 · κ(t) and its plateau", "Whole trajectories: κ is where this levels off."
 
 
@@ -31,9 +31,11 @@ class StagesView(View):
 
     def _picture(self) -> tuple[tuple[str, str], Drawing]:
         state = self.state
-        method = REGISTRY[state.settings.method]
+        method = state.method
         if state.mode == "stepping":
             return _STAGES, estimates.replayed_stages(state.stages)
+        if method.has_stretches:
+            return _STRETCHES, estimates.stretches(state.result, state.units)
         if method.curve:
             words = _ESCAPES if estimates.is_escape_curve(method.name) else _PLATEAU
             return words, estimates.curve(state.result, state.units, method.name)

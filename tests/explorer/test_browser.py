@@ -147,7 +147,7 @@ def test_keys_step_and_everything_downloads(server, visit, tmp_path):
 def test_a_storm_over_every_tab_logs_no_error(server, visit):
     page, chance = visit(server + "?seed=1"), random.Random(2)
     sees(page, "force evaluations in")
-    for tab in ("Mechanism", "Compare", "Sweep", "Potential", "Save", "Run"):
+    for tab in ("Mechanism", "Map", "Compare", "Sweep", "Potential", "Save", "Run"):
         page.get_by_role("button", name=tab, exact=True).first.click()
         for _ in range(2):
             label = chance.choice(["Beads N", "Temperature T", "Friction γ", "Number of planes"])

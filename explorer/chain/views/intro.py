@@ -126,8 +126,7 @@ class Intro(View):
         beads = settings.chain.beads
         subject = "One bead" if beads == 1 else f"A chain of {beads} beads"
         self._sentence.text = (
-            f"{subject}, kicked by heat, now and then escapes from its well (A) over a barrier (to B), "
-            "and this page measures how often."
+            f"{subject}, kicked by heat, now and then escapes from well A over a barrier to B. How often?"
         )
         self._start.tags = [
             {"mode": self.state.mode, "temperature": settings.temperature, "friction": settings.friction}

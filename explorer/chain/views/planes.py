@@ -144,11 +144,8 @@ class PlanesView(View):
     def _describe(self, stage: Any) -> str:
         count = len(stage.planes)
         goal = "B" if stage.index == count - 1 else plane_name(stage.index + 1)
-        whose = (
-            "Stage"
-            if REGISTRY[self.state.settings.method].staged
-            else f"{REGISTRY[DEFAULT_METHOD].title}, stage"
-        )
+        # Other methods show the trials of the default one.
+        whose = "Stage" if self.state.method.staged else f"{REGISTRY[DEFAULT_METHOD].title}, stage"
         return f"{whose} {stage.index + 1} of {count}: <b>{stage.successes} of {stage.trials}</b> trials reach {goal}"
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import panel as pn
 import pytest
+import scipy.signal
 
 import engine
 from engine.storage.saving import to_bytes
@@ -230,6 +231,45 @@ def test_the_headline_says_what_the_rate_means():
         wait = re.search(r"mean wait for an escape is <em>(\S+) × 10¹² time units", tab.text)
         assert float(wait[1]) == pytest.approx(1e-12 / rate, abs=0.05)
         assert re.search(r"Brute force.*about \S+ (days|years)", tab.text)
+
+
+@pytest.mark.slow
+def test_a_slow_run_shows_a_rough_guess_first_and_a_quicker_answer_beside_it():
+    with running(beads=64, friction=20, rel_error=0.01) as state:
+        tab, seen = Tab(state), []
+        state.param.watch(lambda _: seen.append(tab.text), "result")
+        polled(state, lambda: state.shortcut and state.shortcut.result and state.shortcut.result.rate)
+        quick = state.shortcut.result
+        assert "TST + FFDC is slow here" in tab.text and "Automatic method (Partial paths) gives" in tab.text
+        assert quick.rate == pytest.approx(2.329e-8, abs=4 * quick.rate_error)  # By a separate program.
+        assert any(re.search(r"<b>about \d × 10⁻⁸</b><small><em>rough", text) for text in seen)
+        state.change(friction=1, rel_error=0.2)
+        assert settled(state).shortcut is None and "slow here" not in tab.text and "rough<" not in tab.text
+
+
+def test_the_automatic_method_shows_the_picture_of_the_one_it_chose():
+    with running(beads=64, friction=20, method="auto", rel_error=0.3) as state:
+        tab = Tab(state)
+        polled(state, lambda: state.result and state.result.rate)
+        boxes = series(tab.root, "stages.stretches")
+        assert "Resistances" in tab.text and "Partial paths:" in tab.text
+        assert np.trapezoid(boxes["y"], boxes["x"]) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("beads", "channels"), [(8, 1), (40, 2)])
+def test_the_map_shows_two_channels_only_for_a_stretched_chain(beads, channels):
+    with running(beads=beads, method="tst") as state:
+        tab = Tab(state)
+        assert settled(state).end_bead_map is None
+        state.tab = "map"
+        settled(state)
+        cut = series(tab.root, "across.cut")
+        dips = cut["x"][scipy.signal.argrelmin(cut["y"], order=3)]
+        saddles = series(tab.root, "channels.saddles")["y"]
+        assert len(dips) == channels and dips[-1] == pytest.approx(saddles.max(), abs=0.15)
+        assert np.isfinite(series(tab.root, "channels.got through")["y"]).any()
+        state.change(beads=1)
+        assert settled(state).end_bead_map is None and "One bead has no map" in tab.model("channels").tags[0]
 
 
 def test_a_seeded_storm_of_changes_logs_no_error(tab, caplog):
