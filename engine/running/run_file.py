@@ -42,7 +42,7 @@ class RunFile:
         if self._held is not None:
             self._go_on_from(self._held)
         for name, saved in checkpoints_beside(path).items():
-            if isinstance(saved, Record) and self._is_own_checkpoint(saved):
+            if isinstance(saved, Record) and self._is_own_checkpoint(saved, overwrite):
                 self._file.beside = name
                 self._go_on_from(saved)
                 break
@@ -52,12 +52,13 @@ class RunFile:
         if self.earlier is None or saved.force_evaluations > self.earlier.force_evaluations:
             self.earlier = Result.of(saved)
 
-    def _is_own_checkpoint(self, saved: Record) -> bool:
-        """Whether this same call left it. One with another goal may lie past the end of this run."""
+    def _is_own_checkpoint(self, saved: Record, afresh: bool) -> bool:
+        """Whether this study left it. To start afresh it must also have had the same goal, or it may lie past it."""
         ours, theirs = self.settings, saved.settings
+        same_goal = (ours.rel_error, ours.max_evaluations) == (theirs.rel_error, theirs.max_evaluations)
         return (
             saved.version in (__version__, self.earlier and self.earlier.version)
-            and (ours.rel_error, ours.max_evaluations) == (theirs.rel_error, theirs.max_evaluations)
+            and (same_goal or not afresh)
             and theirs.same_study(ours if ours.seed is not None else ours.replace(seed=saved.seed))
         )
 

@@ -21,7 +21,7 @@ PathLike = str | os.PathLike[str]
 
 RETRY_SECONDS = 3.0
 """How long to keep trying where a file may not be replaced. On Windows that is so while a viewer has it open."""
-LOCK_SECONDS = 120.0
+LOCK_SECONDS = 20.0
 
 
 class SaveError(OSError):

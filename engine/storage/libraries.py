@@ -24,6 +24,12 @@ def check_libraries() -> None:
                 f"Saving and opening files needs {name} {oldest} or later, and this Python has {found}. "
                 f"Run: pip install --upgrade {name}"
             )
+    try:
+        import h5py  # noqa: F401
+    except Exception as error:  # One built for another NumPy raises ValueError.
+        raise InputError(
+            f"Saving and opening files needs h5py, which does not start ({error}). Run: pip install --upgrade h5py"
+        ) from None
 
 
 def _numbers(version: str) -> list[int]:

@@ -128,6 +128,16 @@ def test_after_a_crash_the_file_is_whole_and_the_same_call_goes_on(
     assert (tmp_path / "run.nc.checkpoint").read_text() == "mine"
 
 
+def test_resume_finds_the_work_of_a_crashed_resume_whatever_its_goal(before, breaking, monkeypatch, tmp_path):
+    breaking(MemoryError())
+    with pytest.raises(MemoryError):
+        engine.resume("run.nc", rel_error=1e-4)
+    reached = engine.load("run.nc.checkpoint").force_evaluations
+    assert engine.load("run.nc").force_evaluations < reached
+    assert engine.resume("run.nc").force_evaluations == engine.load("run.nc").force_evaluations == reached
+    assert set(contents(tmp_path)) == set(before)
+
+
 def test_an_overwriting_sweep_that_crashes_keeps_both_studies(before, monkeypatch, tmp_path):
     study = {"beads": [4, 5], "method": "tst", "out": "sweep.nc", "overwrite": True}
     states = engine.stream_sweep(**study)

@@ -1,6 +1,7 @@
 """One screening process serves many files, and no trouble with it is blamed on a sound file."""
 
 import re
+import sys
 import tomllib
 from pathlib import Path
 
@@ -26,9 +27,14 @@ def test_the_process_is_reused_and_replaced_when_it_has_died():
 
 def test_a_broken_library_is_blamed_and_not_the_file(tmp_path, monkeypatch):
     (tmp_path / "h5py.py").write_text("raise ValueError('numpy.dtype size changed')")
+    process()
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(screener, "_idle", [])
     with pytest.raises(OSError, match=r"h5py.*dtype size changed.*not at fault"):
+        engine.load(CONTENT)
+    monkeypatch.delitem(sys.modules, "h5py")
+    libraries.check_libraries.cache_clear()
+    with pytest.raises(engine.InputError, match=r"needs h5py.*dtype size changed"):
         engine.load(CONTENT)
 
 
