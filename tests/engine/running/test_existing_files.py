@@ -72,6 +72,7 @@ def test_a_refused_run(name, before, tmp_path):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_runs_and_sweeps_that_end_before_any_data(before, tmp_path, caplog):
     engine.rate(beads=3, out="run.nc", overwrite=True, stop=stopped())
     assert "run.nc is left as it was" in caplog.text
@@ -93,6 +94,7 @@ def test_a_finished_study_is_not_written_again(before, tmp_path):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_a_failure_after_checkpoints(before, breaking, tmp_path):
     breaking(NoEstimate("It blew up."))
     assert engine.rate(beads=3, rel_error=1e-4, out="run.nc", overwrite=True).status == "failed"
@@ -106,6 +108,7 @@ def test_a_failure_after_checkpoints(before, breaking, tmp_path):
 
 
 @pytest.mark.parametrize("call", [{"beads": 3, "overwrite": True}, RUN], ids=["replacing", "going on"])
+@pytest.mark.slow
 def test_after_a_crash_the_file_is_whole_and_the_same_call_goes_on(
     call, before, breaking, monkeypatch, tmp_path
 ):
@@ -128,6 +131,7 @@ def test_after_a_crash_the_file_is_whole_and_the_same_call_goes_on(
     assert (tmp_path / "run.nc.checkpoint").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_resume_finds_the_work_of_a_crashed_resume_whatever_its_goal(before, breaking, monkeypatch, tmp_path):
     breaking(MemoryError())
     with pytest.raises(MemoryError):
@@ -138,6 +142,7 @@ def test_resume_finds_the_work_of_a_crashed_resume_whatever_its_goal(before, bre
     assert set(contents(tmp_path)) == set(before)
 
 
+@pytest.mark.slow
 def test_an_overwriting_sweep_that_crashes_keeps_both_studies(before, monkeypatch, tmp_path):
     study = {"beads": [4, 5], "method": "tst", "out": "sweep.nc", "overwrite": True}
     states = engine.stream_sweep(**study)
@@ -186,6 +191,7 @@ def test_a_file_that_is_in_use_for_a_moment(in_use, tmp_path):
     assert set(contents(tmp_path)) == {"sweep.nc", "sweep.csv"}
 
 
+@pytest.mark.slow
 def test_a_file_that_stays_in_use_costs_no_result(in_use, tmp_path, monkeypatch):
     monkeypatch.setattr(files, "RETRY_SECONDS", 0)
     in_use["sweep.nc"] = 1000

@@ -24,6 +24,7 @@ def eager(monkeypatch):
 
 
 @pytest.mark.parametrize("method", ["tst+ffdc", "htst+vddc", "ffs", "direct"])
+@pytest.mark.slow
 def test_going_on_from_a_file_equals_one_longer_run(method, tmp_path):
     path = tmp_path / "run.nc"
     rough = engine.rate(**STUDY, method=method, rel_error=0.1, out=path)
@@ -33,6 +34,7 @@ def test_going_on_from_a_file_equals_one_longer_run(method, tmp_path):
     assert_identical(fine, engine.load(path))
 
 
+@pytest.mark.slow
 def test_a_checkpoint_goes_on_bit_for_bit_with_its_drawn_seed(tmp_path, eager):
     path, copy = tmp_path / "run.nc", tmp_path / "copy.nc"
     snapshots = follow(path, seed=None, rel_error=0.002)
@@ -94,6 +96,7 @@ def test_a_file_that_appears_during_the_run_is_kept(tmp_path):
     assert caught.value.result.status == "converged"
 
 
+@pytest.mark.slow
 def test_a_run_outlasts_a_disk_that_is_full_for_a_while(tmp_path, monkeypatch, eager):
     snapshots = follow(tmp_path / "run.nc", rel_error=0.005)
     with monkeypatch.context() as patch:

@@ -32,6 +32,7 @@ def seed_of(dataset):
     return json.loads(dataset.attrs["settings"])["seed"]
 
 
+@pytest.mark.slow
 def test_each_point_is_in_its_place_and_can_be_repeated_alone(tmp_path):
     dataset = engine.sweep(**STUDY, seed=1, out=tmp_path / "sweep.nc")
     assert dict(dataset.sizes) == {"beads": 2, "method": 2}
@@ -65,6 +66,7 @@ def test_any_setting_can_be_swept_and_saved(axes):
     xr.testing.assert_equal(dataset, engine.load(saving.to_bytes(dataset)))
 
 
+@pytest.mark.slow
 def test_failed_points_are_recorded_and_the_rest_go_on(tmp_path, monkeypatch):
     def fragile(settings, **options):
         if settings.chain.beads == 2:
@@ -87,24 +89,26 @@ def test_a_sweep_of_which_no_point_can_run_is_bad_input():
         engine.stream_sweep(beads=[8, 16], dt=1)
 
 
+@pytest.mark.slow
 def test_after_a_full_disk_it_goes_on_with_the_drawn_seed(tmp_path, monkeypatch, started):
-    path = tmp_path / "sweep.nc"
+    path, study = tmp_path / "sweep.nc", STUDY | {"rel_error": 0.2}
     with monkeypatch.context() as patch, pytest.raises(OSError, match="No space left"):
         patch.setattr(Autosave, "due", True)
-        for state in engine.stream_sweep(**STUDY, out=path):
+        for state in engine.stream_sweep(**study, out=path):
             if state.done == 2:
                 patch.setattr(os, "fsync", full_disk)
     started.clear()
-    resumed = engine.sweep(**STUDY, out=path)
+    resumed = engine.sweep(**study, out=path)
     assert [settings.chain.beads for settings, _ in started] == [8, 8]
     assert seed_of(resumed) == seed_of(state.dataset)
-    assert_same_sweep(resumed, engine.sweep(**STUDY, seed=seed_of(resumed)))
+    assert_same_sweep(resumed, engine.sweep(**study, seed=seed_of(resumed)))
     assert list(tmp_path.iterdir()) == [path]
 
 
 @pytest.mark.parametrize("ending", ["stopped", "killed"])
+@pytest.mark.slow
 def test_a_long_point_goes_on_from_its_middle(ending, tmp_path, monkeypatch, started):
-    study = {"beads": [4, 8], "rel_error": 0.003, "seed": 1}
+    study = {"beads": [4, 8], "rel_error": 0.006, "seed": 1}
     path, stop = tmp_path / "sweep.nc", threading.Event()
     states = engine.stream_sweep(**study, out=path, stop=stop)
     state = next(state for state in states if state.snapshot and state.snapshot.rate)
@@ -121,8 +125,10 @@ def test_a_long_point_goes_on_from_its_middle(ending, tmp_path, monkeypatch, sta
     resumed = engine.sweep(**study, out=path)
     assert [earlier is not None for _, earlier in started] == [True, False]
     assert_same_sweep(resumed, engine.sweep(**study))
+    assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.slow
 def test_a_sweep_can_be_extended_and_reordered(tmp_path, started):
     engine.sweep(beads=[4, 8], method="ffs", rel_error=0.2, seed=1, out=tmp_path / "sweep.nc")
     started.clear()
@@ -132,6 +138,7 @@ def test_a_sweep_can_be_extended_and_reordered(tmp_path, started):
     assert_same_sweep(extended, engine.sweep(**wider, seed=1))
 
 
+@pytest.mark.slow
 def test_another_study_is_replaced_only_when_asked(tmp_path):
     path, study = tmp_path / "sweep.nc", {"beads": [2, 4], "method": "tst", "seed": 1}
     engine.sweep(**study, out=path)

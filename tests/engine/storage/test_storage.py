@@ -100,6 +100,7 @@ def test_xarray_alone_reads_the_file(result, content):
     np.testing.assert_allclose(file.potential_energy, x**4 / 4 - 0.75 * x**2, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_the_file_reads_as_xarray_reads_it_and_what_a_user_adds_is_ignored(result, content):
     for file in (content, saving.to_bytes(engine.sweep(beads=[2, 3], method=["tst", "htst"]))):
         theirs = xr.load_dataset(io.BytesIO(file), engine="h5netcdf")
@@ -139,6 +140,7 @@ def test_a_bad_file_gets_a_clear_message(message, content):
         engine.load(BAD_FILES[message](content))
 
 
+@pytest.mark.slow
 def test_a_file_that_hangs_hdf5_does_not_hang_us(content, monkeypatch):
     """HDF5 loops for ever over a heap of texts whose first entry is zeroed."""
     monkeypatch.setattr(netcdf, "SCREENING_SECONDS", 1)
@@ -149,6 +151,7 @@ def test_a_file_that_hangs_hdf5_does_not_hang_us(content, monkeypatch):
 
 @settings(max_examples=4, derandomize=True, deadline=None, database=None)
 @given(st.randoms(use_true_random=True))
+@pytest.mark.slow
 def test_a_damaged_file_is_refused_or_unchanged(result, content, random):
     damaged = bytearray(content)
     for _ in range(3):

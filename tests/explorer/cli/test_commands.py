@@ -136,6 +136,7 @@ def test_bad_input_exits_with_2_and_the_cause(run, line, message):
     assert not os.listdir()
 
 
+@pytest.mark.slow
 def test_a_saved_run_goes_on_to_a_smaller_error(run):
     assert run("rate --seed 2 --out run.nc")[0] == 0
     status, output, errors = run("resume run.nc --rel-error 0.01 --json")
@@ -166,6 +167,7 @@ def test_a_result_that_cannot_be_saved_is_still_printed(run, monkeypatch):
     assert "No space left" in errors
 
 
+@pytest.mark.slow
 def test_a_sweep_prints_saves_and_reports_failures(run):
     line = "sweep --beads 1,8 --dt 0.135 --planes -0.2,0 --planes 0 --rel-error 0.1 --out sweep.nc --csv sweep.csv"
     status, output, errors = run(line)

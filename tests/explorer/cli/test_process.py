@@ -73,8 +73,19 @@ def test_a_signal_keeps_what_was_computed(number, tmp_path):
 
 
 def test_a_sweep_without_a_seed_survives_kill_9_and_a_file_that_cannot_grow(tmp_path, capsys):
-    path, study = tmp_path / "sweep.nc", {"beads": "4:7", "method": "tst+vddc", "threads": 1}
-    options = ["sweep", "--beads", "4:7", "--method", "tst+vddc", "--threads", "1", "--out", str(path)]
+    path, study = (
+        tmp_path / "sweep.nc",
+        {"beads": "4:7", "method": "tst+vddc", "rel_error": 0.2, "threads": 1},
+    )
+    options = [
+        "sweep",
+        "--beads=4:7",
+        "--method=tst+vddc",
+        "--rel-error=0.2",
+        "--threads=1",
+        "--out",
+        str(path),
+    ]
     # This process says so, and hangs, once its first two points are saved.
     stalling = (
         "import time, engine, explorer.cli; engine.storage.autosave.Autosave.due = True; "

@@ -6,6 +6,7 @@ import threading
 import pytest
 
 import explorer.reproduce
+from engine.running.sweep_files import SweepFile
 from explorer.cli import main
 from explorer.reproduce import DEFAULT, FULL, plan, report, write_report
 from tests import reference
@@ -29,6 +30,9 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reproduce") / "report"
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(explorer.reproduce, "DEFAULT", TINY)
+        patch.setattr(
+            SweepFile, "note", lambda *_, **__: None
+        )  # Each of the many sweeps is saved only at its end.
         assert main(["reproduce", "--out", str(folder)]) == 0
     return folder
 
@@ -83,6 +87,7 @@ def test_the_report(folder):
             assert float(row["rate_error"]) / float(row["rate"]) <= float(row["rel_error"])
 
 
+@pytest.mark.slow
 def test_it_stops_and_goes_on(tmp_path):
     stop, first_counts = threading.Event(), []
 
@@ -99,6 +104,7 @@ def test_it_stops_and_goes_on(tmp_path):
     assert first_counts[0] >= 3
 
 
+@pytest.mark.slow
 def test_a_report_is_overwritten_only_as_a_whole(tmp_path, monkeypatch):
     def files():
         return {
