@@ -1,10 +1,11 @@
 """The surface's kernel: Langevin steps of one particle in a table of forces, until it is in one of two regions.
 
 A region is a union of intersections of discs, half-planes and their outsides. Each of those is a row of
-``shapes``, (cx, cy, a, bx, by, c, ends), and holds the points where, with u = x - cx and w = y - cy,
+``shapes``, (cx, cy, a, bx, by, c, least, ends), and holds the points where, with u = x - cx and w = y - cy,
 
-    u·(a·u + bx) + w·(a·w + by) + c >= 0.
+    u·(a·u + bx) + w·(a·w + by) + c >= least.
 
+``least`` is 0, or just above it for a shape without its edge, so that no point is in a region and in its outside.
 ``ends`` is 0 within an intersection, and RETURNED or ARRIVED on its last row.
 """
 
@@ -66,10 +67,10 @@ def _inside(shapes: np.ndarray, x: Any, y: Any) -> Any:
         value = muladd(
             u, muladd(u, a, shapes[row, 3]), muladd(w, muladd(w, a, shapes[row, 4]), shapes[row, 5])
         )
-        within &= lanes_outside(value, -np.inf, 0.0)
-        if shapes[row, 6] == RETURNED:
+        within &= lanes_outside(value, -np.inf, shapes[row, 6])
+        if shapes[row, 7] == RETURNED:
             returned, within = returned | within, -1
-        elif shapes[row, 6] == ARRIVED:
+        elif shapes[row, 7] == ARRIVED:
             arrived, within = arrived | within, -1
     return returned, arrived
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.errors import InputError, Interrupted, NoEstimate
-from engine.core.geometry import Disc, Plane
+from engine.core.geometry import Plane
 from engine.core.stopping import Check, as_event, stop_when
 from engine.methods import DEFAULT_METHOD, REGISTRY
 from engine.methods.base import ENSEMBLE_SIZE, evenly_picked
@@ -100,9 +100,10 @@ def _replay(settings: Settings, check: Check) -> Generator[StageReplay, None, No
         climb = method.climb(plan, method.roots(plan.size(0), work), work, keep_starts=True)
         planes = tuple(plan.planes.tolist())
         stages: list[Stage] = []
-        edge_of_b = method.known_fields().get("state_b", math.nan)
-        if isinstance(disc := method.system.state_b, Disc):
-            edge_of_b = float(method.planes[-1].coordinate(disc.centre)) - disc.radius
+        known = method.known_fields()
+        edge_of_b = known.get("state_b", math.nan)
+        if "target" in known:
+            edge_of_b = float(method.planes[-1].coordinate(known["target"])) - known["radius"]
         for index, (start, goal) in enumerate(itertools.pairwise((*planes, edge_of_b))):
             stages.append(stage := next(climb))
             arrivals = np.flatnonzero(stage.succeeded)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from engine.core.errors import InputError
 from engine.potentials.surfaces.axes import Axis, halved
 from engine.potentials.surfaces.base import Point, Surface
-from engine.potentials.surfaces.box import find_box
+from engine.potentials.surfaces.enclosure import find_box
 from engine.potentials.surfaces.minima import find_minima
 
 MAX_SURFACE_POINTS = 512 * 512

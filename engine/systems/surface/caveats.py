@@ -16,7 +16,7 @@ def no_single_rate(height: float, wells: Wells, times: Timescales) -> list[str]:
         return [
             f"The particle lingers in another well for {wells.lingering:.0%} of the time before it reaches B, so "
             "escapes are not exponential and methods can differ for real. The rate is 1 over the mean time to B. "
-            "Make that well the target, and then the start, to take the escape in steps."
+            "Direct dynamics assumes least. Make that well the target, then the start, to take the escape in steps."
         ]
     # A particle that starts at the bottom needs this long to warm up and to cross. Waiting in A leaves that out.
     if times.damping and (delay := times.rate * (times.damping + 8 * times.vibration)) > LONG_LINGERING:

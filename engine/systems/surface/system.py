@@ -15,17 +15,20 @@ from engine.core.geometry import Disc, Plane, Region
 from engine.core.stopping import Check, never_stop
 from engine.potentials.surfaces import lines
 from engine.potentials.surfaces.base import Point, Surface
-from engine.potentials.surfaces.box import Box, find_box
+from engine.potentials.surfaces.box import Box
+from engine.potentials.surfaces.enclosure import find_box
 from engine.potentials.surfaces.lines import Line
 from engine.potentials.surfaces.minima import find_minima
 from engine.systems.base import Equilibrium, HarmonicRate, System, Timescales
-from engine.systems.caveats import LOW_BARRIER
+from engine.systems.caveats import LONG_LINGERING, LOW_BARRIER
 from engine.systems.surface import caveats, placement
 from engine.systems.surface.dynamics import SurfaceDynamics, surface_kernel
 from engine.systems.surface.landscape import SurfaceLandscape
 from engine.systems.surface.particle import Particle
 from engine.systems.surface.wells import Wells, check_radius, find_wells, thermal_radius
 from engine.systems.walkers import Work
+
+_SETTLED = 12  # In T.
 
 
 @dataclass(eq=False)
@@ -110,11 +113,21 @@ class SurfaceSystem(System):
 
     @cached_property
     def state_a(self) -> Region:  # type: ignore[override]
-        return Disc(self.box.minima.start, self.wells.core_radius)
+        return self._with_deep_wells(Disc(self.box.minima.start, self.wells.core_radius), 0)
 
-    @property
+    @cached_property
     def state_b(self) -> Region:  # type: ignore[override]
-        return self.landscape.state_b
+        disc = self.landscape.state_b
+        return disc if self.wells.lingering > LONG_LINGERING / 10 else self._with_deep_wells(disc, 1)
+
+    def _with_deep_wells(self, state: Region, end: int) -> Region:
+        """A trial that settles in a deep well on the way down has met its fate, and might take for ever to leave."""
+        times = self.timescales
+        # It must lose enough energy in one swing that it cannot come back over the pass.
+        drop = _SETTLED * max(1, times.damping / (4 * times.vibration))
+        for bottom in self.wells.bottoms_bound_for(end, self.box.barrier - drop):
+            state |= Disc(bottom, thermal_radius(self.box))
+        return state
 
     @cached_property
     def timescales(self) -> Timescales:  # type: ignore[override]
@@ -196,6 +209,8 @@ class SurfaceSystem(System):
 
     def _dynamics(self, paper_recipe: bool) -> SurfaceDynamics:
         step = self.particle.automatic_step(self.box.stiffness, self.integrator, paper_recipe=paper_recipe)
+        if self.box.is_rough:  # A step that leaps over a corner gains or loses energy there.
+            step = min(step, self.box.spacing.min() / self.particle.thermal_speed)
         # Where it matters just when B is met, a step must not leap across the disc's rim.
         if self.height < LOW_BARRIER:
             step /= 2

@@ -10,13 +10,16 @@ import numpy as np
 
 from engine.core.errors import InputError
 from engine.core.stopping import Check, never_stop
+from engine.potentials.surfaces.base import Point
 from engine.potentials.surfaces.box import Box
 from engine.potentials.surfaces.committor import Overdamped, overdamped_rate
-from engine.potentials.surfaces.descent import derivatives
+from engine.potentials.surfaces.descent import derivatives, flood, grid_minima
 from engine.potentials.surfaces.lines import log_sum
 from engine.systems.caveats import LONG_LINGERING
 
 _COMMITTED = 0.005
+_DEEP = 5  # In T. A shallower well holds a trial too briefly to matter.
+_MOST_WELLS = 6
 
 
 def thermal_radius(box: Box) -> float:
@@ -117,6 +120,21 @@ class Wells:
         )
         distances = np.hypot(*(self.box.points_in(undecided) - self.box.minima.start).T)
         return min(self.radius, max(thermal_radius(self.box), float(distances.min(initial=np.inf))))
+
+    def bottoms_bound_for(self, end: int, below: float) -> list[Point]:
+        """The deep wells from which the particle is all but sure to go on to A (``end`` 0) or to B (1).
+
+        Only those count whose bottoms lie lower than ``below``, in T.
+        """
+        box, solution = self.box, self.solution
+        cells = tuple(grid_minima(np.where(box.visited, box.energy, np.inf)).T)
+        points = np.column_stack([box.x[cells[0]], box.y[cells[1]]])
+        sure = self._on_box(solution.committor if end else solution.to_start)[cells] > 0.999
+        sure &= (box.energy[cells] < below) & (np.hypot(*(points - box.minima.points[end]).T) > self.radius)
+        if sure.any():
+            level = flood(box.energy, tuple(map(int, box.cell(*box.minima.target)))) if end else box.level
+            sure &= (level - box.energy)[cells] > _DEEP
+        return [(x, y) for x, y in points[sure][:_MOST_WELLS].tolist()]
 
 
 @lru_cache(maxsize=16)

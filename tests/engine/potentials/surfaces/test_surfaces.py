@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from engine.core.errors import InputError
 from engine.potentials.surfaces import SURFACES, as_surface
 from engine.potentials.surfaces.axes import Axis
-from engine.potentials.surfaces.box import find_box
+from engine.potentials.surfaces.enclosure import find_box
 from engine.potentials.surfaces.minima import find_minima
 from tests.surfaces import FUNCTIONS, skew
 from tests.surfaces import SURFACES as ROWS
