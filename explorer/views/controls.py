@@ -44,13 +44,12 @@ def refusal(message: str) -> str:
 
 
 class RunControls(View):
-    """For a `RunState`. A refusal shows in the `group` of its control, and what was typed stays there.
-
-    A subclass writes `build` from the pieces here, and `track` for the settings that have a slider.
-    """
+    """For a `RunState`. A subclass writes `build` from the pieces here, and `track` for its sliders."""
 
     shows: ClassVar[tuple[str, ...]] = ("settings", "pinned")
     height = None
+    keeps_refused_text: ClassVar[bool] = True
+    """If so a refusal shows in its control's `group`, as suits a long formula. If not the control springs back."""
 
     def __init__(self, state: Any, live: bool = True) -> None:
         self._fields: dict[str, Any] = {}
@@ -99,6 +98,8 @@ class RunControls(View):
 
     def group(self, *parts: Any, classes: str = "") -> Any:
         """Some controls, and under them the place for a refusal of any of them."""
+        if not self.keeps_refused_text:
+            return box(f"group {classes}", *parts)
         note = Text(classes="hidden")
         group = box(f"group {classes}", *parts, note)
         self._notes[group] = note
@@ -161,6 +162,8 @@ class RunControls(View):
         try:
             action(value)
         except InputError as error:
+            if not self.keeps_refused_text:
+                raise
             self._refused = control, self.state.settings
             note = next(note for group, note in self._notes.items() if control in group.select())
             note.write(refusal(str(error)))

@@ -52,7 +52,7 @@ class Trials:
                     "start": stage.start * length,
                     "goal": stage.goal * length,
                     "duration": time * shown_duration(stage),
-                    "caption": _describe(stage, state.settings.method),
+                    "caption": _describe(stage, state.method.staged),
                 }
                 for stage in stages
             ]
@@ -77,8 +77,9 @@ def shown_duration(stage: Any) -> float:
     return float(np.quantile([trace.times[-1] for trace in stage.traces], 0.93)) if stage.traces else 0.0
 
 
-def _describe(stage: Any, method: str) -> str:
+def _describe(stage: Any, is_own: bool) -> str:
+    """A method without stages shows the trials of the default one."""
     count = len(stage.planes)
     goal = "B" if stage.index == count - 1 else plane_name(stage.index + 1)
-    whose = "Stage" if REGISTRY[method].staged else f"{REGISTRY[DEFAULT_METHOD].title}, stage"
+    whose = "Stage" if is_own else f"{REGISTRY[DEFAULT_METHOD].title}, stage"
     return f"{whose} {stage.index + 1} of {count}: <b>{stage.successes} of {stage.trials}</b> trials reach {goal}"
