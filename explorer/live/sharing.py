@@ -49,7 +49,7 @@ class Follower:
 
     @property
     def done(self) -> bool:
-        return self.job.done and not self.paused
+        return self.job.done and not self.waiting
 
     @property
     def error(self) -> Exception | None:
@@ -57,7 +57,7 @@ class Follower:
 
     @property
     def latest(self) -> Any:
-        if not self.paused:
+        if not self.waiting:
             self._latest = self.job.latest
         return self._latest
 
