@@ -1,6 +1,7 @@
 """How often a profile's intervals hold the truth, and the sampled methods' bias.
 
-Run with ``python -m benchmarks.profile_validation [intervals|inertia]``. Energies are in kT and x in nm.
+Run with ``python -m benchmarks.profile_validation``, or name the parts to run: intervals, or a shape.
+Energies are in kT and x in nm.
 """
 
 from __future__ import annotations
@@ -96,10 +97,10 @@ def plain_dynamics(
     return 1e12 * escapes / (count * dt * steps * 0.9), 1 / math.sqrt(escapes)
 
 
-def inertia() -> None:
+def inertia(name: str) -> None:
     print("| profile | D (nm²/ps) | method | against | difference |\n|---|---|---|---|---|")
 
-    def row(name: str, scale: float, method: str, against: str, error: float) -> None:
+    def row(scale: float, method: str, against: str, error: float) -> None:
         x, energy, options = SHAPES[name]
 
         def diffusion(x: np.ndarray) -> np.ndarray:
@@ -123,16 +124,16 @@ def inertia() -> None:
             flush=True,
         )
 
-    for name in SHAPES:
-        row(name, 0.01, "tst+ffdc", "smoluchowski", 0.005)
-        row(name, 0.01, "ffs", "smoluchowski", 0.01)
-        row(name, 0.5, "tst+ffdc", "direct", 0.007)
-        row(name, 10, "tst+ffdc", "direct", 0.007)
-    row("circle", 0.0001, "tst+ffdc", "smoluchowski", 0.015)
-    row("circle", 0.05, "tst+vddc", "tst+ffdc", 0.007)
-    row("circle", 0.5, "tst+ffdc", "plain NumPy", 0.005)
+    row(0.01, "tst+ffdc", "smoluchowski", 0.007)
+    row(0.01, "ffs", "smoluchowski", 0.015)
+    row(0.5, "tst+ffdc", "direct", 0.01)
+    row(10, "tst+ffdc", "direct", 0.01)
+    if name == "circle":
+        row(0.0001, "tst+ffdc", "smoluchowski", 0.02)
+        row(0.05, "tst+vddc", "tst+ffdc", 0.01)
+        row(0.5, "tst+ffdc", "plain NumPy", 0.005)
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("intervals", "inertia"):
-        {"intervals": intervals, "inertia": inertia}[part]()
+    for part in sys.argv[1:] or ("intervals", *SHAPES):
+        intervals() if part == "intervals" else inertia(part)

@@ -109,7 +109,7 @@ def _assess(
         conditions, well, barrier, change_with, "rate" if route else "permeability"
     )
     for diffusion in diffusions if not main.is_tst else ():
-        findings.warnings += checks.about_diffusion(diffusion, fit.data.x, barrier)
+        findings.warnings += checks.about_diffusion(diffusion, fit, barrier)
     changes: list[float] = []
     if fit.replicas:
         own: list[Any] = diffusions if len(diffusions) == len(fit.replicas) else [None] * len(fit.replicas)

@@ -133,12 +133,14 @@ def about_noise_floor(shape: Shape, conditions: Conditions) -> Iterator[str]:
         yield f"Dips shallower than {depth} may be noise, and are not counted as wells."
 
 
-def about_diffusion(diffusion: Diffusion, points: np.ndarray, barrier: np.ndarray) -> Iterator[str]:
-    low, high = diffusion.known
-    if (outside := barrier[(points < low) | (points > high)].sum()) > _NOTABLE:
+def about_diffusion(diffusion: Diffusion, fit: Fit, barrier: np.ndarray) -> Iterator[str]:
+    (low, high), x = diffusion.known, fit.data.x
+    if fit.period and math.isfinite(low):
+        x = low + (x - low) % fit.period
+    if (outside := barrier[(x < low) | (x > high)].sum()) > _NOTABLE:
         yield (
             f"D is given only from about x = {low:.4g} to {high:.4g}, and {min(outside, 1):.0%} of the "
-            "control lies outside, where its last value is held. Extend the table of D."
+            "control lies outside, where it is a guess. Extend the table of D."
         )
 
 

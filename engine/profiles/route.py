@@ -67,11 +67,15 @@ def choose_route(
         deep = sum(basin.depth >= SURE_DEPTH for basin in shape.basins)
         level = max(shape.at(sum(plateau) / 2) for plateau in shape.plateaus)
         has_barrier = shape.energy.max() - level >= shape.least_depth
-        is_membrane = has_barrier or (conditions.fit.data.diffusion is not None and options.target is None)
+        has_table = conditions.fit.data.diffusion is not None
+        is_membrane = has_barrier or (has_table and target is None)
         # The shallow dips at a membrane's surfaces are not what anyone wants the rate between. Deep wells
         # under no barrier are no membrane: metadynamics leaves such plateaus where it has not been.
-        wells_meant = start_well or target_well or (start is None and deep >= (2 if is_membrane else 1))
-        if not wells_meant and not shape.period:
+        wells_meant = bool(start_well or target_well) or (start is None and deep >= (2 if is_membrane else 1))
+        # On a circle the plateau is itself a well, as in a lattice, unless a column of D marks a membrane.
+        if shape.period and has_table:
+            wells_meant = start is not None or target is not None
+        if not wells_meant and (has_table or not shape.period):
             return None, _slab(start, target, low, high, shape)
         slab = Slab(low, high, shape.plateaus) if is_membrane else None
     elif is_length and not (start is None or target is None or start_well or target_well or shape.period):

@@ -85,6 +85,23 @@ def test_diffusion_that_depends_on_position_in_every_form():
         assert result.rate == pytest.approx(one_way(quartic, -1.8, -1, 1, diffusion), rel=2e-3)
 
 
+def test_a_table_of_diffusion_may_have_another_seam_than_the_profile():
+    def energy(x):
+        return -4 * np.cos(2 * x) - np.cos(x - 0.3)
+
+    def diffusion(x):
+        return 1 + 0.6 * np.sin(x)
+
+    x, own, far = (
+        np.linspace(-math.pi, math.pi, 120, endpoint=False),
+        np.linspace(0.3, 5.8, 40),
+        bottom(energy, 2, 4),
+    )
+    result = fb.profile(x, energy(x), diffusion=(own, diffusion(own)), energy_unit="kT", length_unit="rad")
+    wanted = two_ways(energy, far - math.tau, bottom(energy, -1, 1), far, diffusion)
+    assert (result.rate, result.warnings) == (pytest.approx(wanted, rel=2e-3), ())
+
+
 def test_hops_add_up_to_the_escape_rate_and_obey_detailed_balance():
     def energy(x):
         return -4 * np.cos(3 * x) - np.cos(x - 0.4)
