@@ -87,7 +87,7 @@ class SweepTable:
         import xarray as xr
 
         grid = self.grid
-        variables = {}
+        variables: dict[str, Any] = {}
         for field in _columns():
             variables |= _variable(field, grid, [row[field.name] for row in self.rows])
         if "seed" not in grid.axes:
