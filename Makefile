@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: serve test test-quick test-lowest lint bench validate
+.PHONY: serve test test-quick test-lowest lint bench validate docs figures
 
 serve: .venv/installed
 	$(BIN)/flatbarrier serve $(FLAGS)
@@ -36,6 +36,14 @@ validate: .venv/installed
 	$(BIN)/python -m benchmarks.coverage
 	$(BIN)/python -m benchmarks.turnover
 	$(BIN)/python -m benchmarks.time_step
+
+# Open build/manual/index.html. A warning, such as a broken link, fails the build.
+docs: .venv/installed-docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict $(FLAGS)
+
+# All of docs/figures/, or some: make figures FLAGS="flat.svg". The dashboard's picture needs Chromium.
+figures: .venv/installed-test
+	$(BIN)/python -m docs.tools.figures $(FLAGS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "flatbarrier needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -1,0 +1,1 @@
+"""The manual's figures, each computed by flatbarrier. `make figures` writes them to docs/figures/."""

@@ -1,0 +1,5 @@
+"""A screenshot of the dashboard. It needs Chromium."""
+
+
+def screenshot() -> bytes:
+    raise NotImplementedError
