@@ -12,7 +12,7 @@ from engine.systems.chain.scales import Scales, kink_energy
 from engine.systems.chain.states import States
 from engine.systems.diffusion import Diffusion
 
-_JITTERS, _FREE_PATHS, _PAUSES = 5.0, 4.0, 4.0
+_JITTERS, _FREE_PATHS, _PAUSES = 5.2, 4.5, 4.0
 """How many of each length a trajectory must go to forget its start; benchmarks/accuracy.py checks the outcome."""
 
 
@@ -24,7 +24,7 @@ def kink_diffusion(scales: Scales, landscape: Landscape, states: States) -> Diff
     mobility = float(np.clip(span**2 * chain.spring / kink_energy(chain), 1, chain.beads)) / chain.beads
     speed = math.sqrt(temperature / (scales.mass * chain.beads))
     free_path = speed * math.sqrt(mobility) * scales.mass / scales.friction
-    memory = math.hypot(
+    memory = max(
         _JITTERS * _jitter(scales), _FREE_PATHS * free_path, _PAUSES * _pause(scales) * span / chain.beads
     )
     population = math.log(max(landscape.population(states.dividing_plane), 1e-300))

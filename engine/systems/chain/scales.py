@@ -46,12 +46,15 @@ class Scales:
         return 2 / math.sqrt((springs + self.stiffness) / self.mass)
 
     @property
-    def longest_cayley_step(self) -> float:
-        """The time in which a bead answers to V'', with its inertia and its friction."""
+    def response_time(self) -> float:
+        """The time in which a bead follows the stiffest part of V, with its inertia and its friction."""
         drag = self.friction / 2
-        response = (drag + math.sqrt(drag**2 + self.mass * self.stiffness)) / self.stiffness
+        return (drag + math.sqrt(drag**2 + self.mass * self.stiffness)) / self.stiffness
+
+    @property
+    def longest_cayley_step(self) -> float:
         # Much further beyond the springs' own limit, single precision spoils the tridiagonal system.
-        return max(min(response, 60 * self.stable_step), self.stable_step)
+        return max(min(self.response_time, 60 * self.stable_step), self.stable_step)
 
     def automatic_step(self, integrator: str, *, paper_recipe: bool) -> float:
         """The longest step that biases the rate by under 1%; benchmarks/time_step.py measures that."""

@@ -25,7 +25,7 @@ from engine.systems.chain.paths.saddle import find_saddle
 from engine.systems.chain.placement import Climb
 from engine.systems.chain.scales import Scales
 from engine.systems.chain.states import States, check_geometry
-from engine.systems.chain.stepping import MAY_BE_IMPLICIT, make_dynamics
+from engine.systems.chain.stepping import make_dynamics, may_be_implicit
 from engine.systems.chain.transfer import TransferSums, transfer_sums
 from engine.systems.diffusion import Diffusion
 from engine.systems.walkers import Work
@@ -148,7 +148,7 @@ class ChainSystem(System):
         return self._climb(first.offset).probability(start.offset, goal.offset if goal else self.states.b)
 
     def import_kernels(self) -> None:
-        if self.integrator in MAY_BE_IMPLICIT:
+        if may_be_implicit(self.scales, self.integrator):
             cayley_kernels()
 
     def dynamics(self) -> ChainLanes:
