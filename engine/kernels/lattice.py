@@ -10,42 +10,71 @@ from engine.kernels.compiler import kernel
 _NEGLIGIBLE = 1e-290
 
 
-@kernel("(float64[:, ::1], float64[:, ::1], int64, float64[::1], float64[:, ::1], boolean)", reassociate=True)
+@kernel(
+    "(float64[:, ::1], float64[::1], float64[::1], float64[:, ::1], float64[::1], boolean)", reassociate=True
+)
 def add_bond(
-    table: np.ndarray, bonds: np.ndarray, reach: int, weights: np.ndarray, out: np.ndarray, add_site: bool
-) -> None:
-    """out[s, j] = weights[j]·Σᵢ table[s, i]·bonds[j, i], moved down by j rows if ``add_site``."""
-    sites = table.shape[1]
-    # Rows go in blocks, transposed, so that the innermost loop is long and contiguous.
-    block = np.empty((sites, 64))
-    sums = np.empty(64)
-    for first in range(0, len(table), 64):
-        rows = min(64, len(table) - first)
-        for row in range(rows):
-            for site in range(sites):
-                block[site, row] = table[first + row, site]
+    table: np.ndarray,
+    bonds: np.ndarray,
+    weights: np.ndarray,
+    out: np.ndarray,
+    row_sums: np.ndarray,
+    add_site: bool,
+) -> float:
+    """out[s, j] = weights[j]·Σᵢ table[s, i]·bonds[|j - i|], moved down by j rows if ``add_site``.
+
+    ``bonds`` has one entry more than a multiple of four. If ``add_site``, it sums the rows into ``row_sums``. It
+    returns the largest entry. It does not write the two corners of ``out`` that no row of ``table`` reaches.
+    """
+    sites, reach = table.shape[1], len(bonds) - 1
+    width = (sites + 7) // 8 * 8  # Whole vectors.
+    padded, sums, largest = np.zeros(width + 2 * reach), np.zeros(width), np.zeros(sites)
+    flat, skew = out.reshape(-1), np.uint64(sites + 1 if add_site else 1)
+    one, two, three = (
+        np.uint64(1),
+        np.uint64(2),
+        np.uint64(3),
+    )  # Unsigned indices let the loops be vectorised.
+    for row in range(len(table)):
+        middle = padded[reach:]
         for site in range(sites):
-            for row in range(rows):
-                sums[row] = 0.0
-            for other in range(max(0, site - reach), min(sites, site + reach + 1)):
-                bond = bonds[site, other]
-                for row in range(rows):
-                    sums[row] += bond * block[other, row]
-            target = first + site if add_site else first
-            for row in range(rows):
-                value = sums[row] * weights[site]
-                out[target + row, site] = value if value > _NEGLIGIBLE else 0.0
+            middle[site] = table[row, site]
+            sums[site] = bonds[0] * table[row, site]
+        for gap in range(1, reach, 4):
+            a, b, c, d = bonds[gap], bonds[gap + 1], bonds[gap + 2], bonds[gap + 3]
+            below, above = padded[reach - gap - 3 :], padded[reach + gap :]
+            for j in range(np.uint64(width)):
+                sums[j] += (
+                    a * (below[j + three] + above[j])
+                    + b * (below[j + two] + above[j + one])
+                    + c * (below[j + one] + above[j + two])
+                    + d * (below[j] + above[j + three])
+                )
+        totals, target = row_sums[row:], flat[row * sites :]
+        for site in range(sites):
+            value = sums[site] * weights[site]
+            sums[site] = value = value if value > _NEGLIGIBLE else 0.0
+            largest[site] = value if value > largest[site] else largest[site]
+        if add_site:
+            for site in range(sites):
+                totals[site] += sums[site]
+        for j in range(np.uint64(sites)):
+            target[j * skew] = sums[j]
+    return largest.max()
 
 
-@kernel("(float64[:, ::1], float64[:, ::1], int64)", reassociate=True)
-def join(left: np.ndarray, right: np.ndarray, total: int) -> float:
-    """Σ left[s, j]·right[total - s, j]."""
-    result = 0.0
-    for row in range(max(0, total - len(right) + 1), min(len(left), total + 1)):
-        first, second = left[row], right[total - row]
-        for site in range(len(first)):
-            result += first[site] * second[site]
-    return result
+@kernel("(float64[:, ::1], float64[:, ::1], int64, int64, int64, float64[::1])", reassociate=True)
+def join(left: np.ndarray, right: np.ndarray, first: int, stride: int, residue: int, out: np.ndarray) -> None:
+    """out[n] += Σ left[s, j]·right[first + n·stride - s, j], over the s that leave ``residue`` modulo ``stride``.
+
+    Those rows meet only each other, so they stay in the cache.
+    """
+    for row in range(residue, len(left), stride):
+        for other in range((first - row) % stride, len(right), stride):
+            mine, theirs, total = left[row], right[other], 0.0
+            for site in range(len(mine)):
+                total += mine[site] * theirs[site]
+            out[(row + other - first) // stride] += total
 
 
 @kernel(

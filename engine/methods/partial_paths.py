@@ -19,10 +19,10 @@ from engine.systems import ARRIVED, RETURNED, TIMED_OUT, Walkers, Work
 
 _WORTHWHILE = 1.3  # Windows must save this factor, or one exact window serves.
 _DEEPER = 1.5
-_SIGNIFICANT = 3.5  # In standard errors. The depths are compared after every batch.
+_SIGNIFICANT = 5  # In standard errors. The depths are compared after every batch, and the smaller is biased.
 _USUAL_ERROR = 0.03  # Sizes the batches. The target must not, since a resumed run may change it.
 _CHUNK_COORDINATES, _BATCH_COORDINATES = 5e5, 1e7
-_FIRST_STEPS = 64  # By then most trials have failed, and the rest of a batch fits in memory.
+_FIRST_STEPS = 200  # By then most trials have failed, and the rest of a batch fits in memory.
 
 
 class PartialPaths(CorrectedTst):
@@ -70,10 +70,11 @@ class PartialPaths(CorrectedTst):
         yield self._plan_for(self._first_layout)
 
     def _plan_for(self, layout: Layout) -> Plan:
-        coordinates = self.dynamics.coordinates
-        first = layout.families / _USUAL_ERROR**2 / 10
-        _, affordable = self.batch_sizes(1, layout.steps * coordinates / layout.families, 1)
-        full = min(max(1.5 * first, affordable), _BATCH_COORDINATES / coordinates)
+        coordinates, needed = self.dynamics.coordinates, layout.families / _USUAL_ERROR**2
+        evaluations = layout.steps * coordinates / layout.families
+        first = float(np.clip(self.equilibrium.draw_overhead / evaluations, needed / 10, 0.6 * needed))
+        full = max(1.3 * first, self.batch_sizes(1, evaluations, 1)[1])
+        full = min(full, _BATCH_COORDINATES / coordinates)
         planes = np.array([self.first_plane.offset])
         return Plan(planes, np.empty(0), min(first, full), full, layout.windows.as_array())
 
@@ -128,7 +129,7 @@ class PartialPaths(CorrectedTst):
     ) -> tuple[Walkers, np.ndarray, Walkers]:
         """The trials that outlast their first steps, the (n,) family of each, and the first window's pasts."""
         dynamics, directions = self.dynamics, windows.directions[window_of]
-        size = math.ceil(_CHUNK_COORDINATES / (windows.each * dynamics.coordinates))
+        size = math.ceil(max(_CHUNK_COORDINATES / dynamics.coordinates, 100 * dynamics.lanes) / windows.each)
         cuts = sorted({*range(0, len(window_of), size), int(np.sum(directions > 0)), len(window_of)})
         survivors, families, pasts = [], [], []
         for first, end in itertools.pairwise(cuts):

@@ -148,7 +148,7 @@ class Surveyor:
         trials, resistances, variances, durations = np.array(rows).T
 
         # Trials that share a configuration are as good as independent while most families have no success.
-        each = int(np.clip(0.3 * np.median(trials), 2, _MOST_EACH))
+        each = int(np.clip(0.08 * np.median(trials), 5, _MOST_EACH))
         steps = durations / self.dt + 1
         counts = np.sqrt(variances / (steps + _TRIAL_STEPS + _DRAW_STEPS / each))
         counts = np.maximum(counts, _FEWEST * np.mean(counts / trials) * trials)

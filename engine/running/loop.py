@@ -27,8 +27,8 @@ from engine.running.verdict import closing_warnings, verdict
 from engine.study.record import Status
 from engine.study.settings import Settings, Subject, as_settings
 
-_READY: set[tuple[type, str]] = set()
-"""The kinds of system and the integrators whose kernels this process has loaded."""
+_READY: set[type] = set()
+"""The kinds of system whose kernels this process has loaded."""
 
 
 def _load() -> None:
@@ -141,14 +141,14 @@ class _Run:
 
     def _start_up(self) -> None:
         """What a process does once, kept off the run's clock. Compiling cannot be cut short, so it is left behind."""
-        if (needs := (self.settings.system_kind, self.settings.integrator)) not in _READY:
+        if self.settings.system_kind not in _READY or must_compile():
             loading = ThreadPoolExecutor(1)
             loaded = loading.submit(_load)
             loading.shutdown(wait=False)
             while not wait([loaded], timeout=0.02).done:
                 self.check_stop()
             loaded.result()
-            _READY.add(needs)
+            _READY.add(self.settings.system_kind)
 
     def _timed_step(self, work: Iterator[None]) -> bool:
         self.clock_started = time.perf_counter()

@@ -173,6 +173,11 @@ class Equilibrium(ABC):
     def free_energy(self, offsets: np.ndarray) -> np.ndarray:
         """F/T, up to a constant, on the planes parallel to λ₀ at these offsets."""
 
+    @property
+    def draw_overhead(self) -> float:
+        """The time that `draw_on` takes even for few configurations, in force evaluations."""
+        return 0.0
+
     def drawable(self, offsets: np.ndarray) -> np.ndarray:
         """The nearest offsets, at or behind these, that `draw_on` takes."""
         return offsets

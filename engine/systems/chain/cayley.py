@@ -134,7 +134,9 @@ class CayleyDynamics(ChainLanes):
     def backwards(self, crossings: Crossings, chosen: np.ndarray, work: Work) -> Walkers:
         c = crossings
         assert isinstance(c, CayleyCrossings)
-        draws = (array.take(chosen, axis=0) for array in (c.family, c.scalars, c.motion))
+        draws = c.family, c.scalars, c.motion
+        if not np.array_equal(chosen, np.arange(len(c.family))):
+            draws = c.family[chosen], c.scalars[chosen], c.motion.take(chosen, axis=0)
         return self._walkers(c.origins, (*draws, gaussian(work.rng, len(chosen), self.coordinates)), work)
 
     def _walkers(self, origins: np.ndarray, draws: tuple[np.ndarray, ...], work: Work) -> Walkers:

@@ -12,7 +12,7 @@ from engine.systems.chain.scales import Scales, kink_energy
 from engine.systems.chain.states import States
 from engine.systems.diffusion import Diffusion
 
-_JITTERS, _FREE_PATHS, _PAUSES = 5.2, 4.5, 4.0
+_JITTERS, _FREE_PATHS, _PAUSES = 6.5, 4.5, 4.0
 """How many of each length a trajectory must go to forget its start; benchmarks/accuracy.py checks the outcome."""
 
 
@@ -24,8 +24,12 @@ def kink_diffusion(scales: Scales, landscape: Landscape, states: States) -> Diff
     mobility = float(np.clip(span**2 * chain.spring / kink_energy(chain), 1, chain.beads)) / chain.beads
     speed = math.sqrt(temperature / (scales.mass * chain.beads))
     free_path = speed * math.sqrt(mobility) * scales.mass / scales.friction
+    # A slower kink gives the jitter more time in which to swing far.
+    jitters = _JITTERS + 0.3 * max(0.0, math.log(0.1 / mobility))
     memory = max(
-        _JITTERS * _jitter(scales), _FREE_PATHS * free_path, _PAUSES * _pause(scales) * span / chain.beads
+        jitters * _jitter(scales, landscape) * math.sqrt(1 - mobility),
+        _FREE_PATHS * free_path,
+        _PAUSES * _pause(scales) * span / chain.beads,
     )
     population = math.log(max(landscape.population(states.dividing_plane), 1e-300))
     return Diffusion(
@@ -40,12 +44,13 @@ def kink_diffusion(scales: Scales, landscape: Landscape, states: States) -> Diff
     )
 
 
-def _jitter(scales: Scales) -> float:
-    """How far X₀ swings while the kink stands still: √(T/NV''), in the softer well."""
+def _jitter(scales: Scales, landscape: Landscape) -> float:
+    """How far X₀ swings in the softer well: √(T/NV''), or more where fluctuations soften that."""
     potential, beads = scales.chain.bead_potential, scales.chain.beads
     wells = potential.wells
-    curvature = float(potential.curvature(np.array([wells.left, wells.right])).min())
-    return math.sqrt(scales.temperature / (beads * curvature)) if curvature > 0 else math.inf
+    left, right = beads * potential.curvature(np.array([wells.left, wells.right])) / scales.temperature
+    softened = min(left, float(landscape.spline(landscape.well, 2)))
+    return math.sqrt(max(1, left / right) / softened) if min(softened, right) > 0 else 1e100
 
 
 def _pause(scales: Scales) -> float:

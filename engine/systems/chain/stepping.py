@@ -20,7 +20,12 @@ _MILNE = 1.4604  # -ζ(1/2): an absorbing wall acts as if it stood this many mea
 
 
 def make_dynamics(
-    scales: Scales, landscape: Landscape, states: States, integrator: str, dt: float | None, paper_recipe: bool
+    scales: Scales,
+    landscape: Landscape,
+    states: States,
+    integrator: str,
+    dt: float | None,
+    paper_recipe: bool,
 ) -> ChainLanes:
     """``integrator`` may be ``auto``, and ``dt`` None. The paper's recipe for κ needs a finer step."""
     explicit = "bbk" if integrator == "bbk" else "baoab"

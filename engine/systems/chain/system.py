@@ -31,6 +31,7 @@ from engine.systems.diffusion import Diffusion
 from engine.systems.walkers import Work
 
 _STAGES_FROM_A, _STAGES_FROM_TOP = 10, 5
+_EVALUATIONS_PER_ENTRY = 6  # A table entry takes as long to compute as so many steps of a bead.
 
 
 @dataclass(eq=False)
@@ -215,6 +216,10 @@ class ChainEquilibrium(Equilibrium):
         """The tables that F(X₀) came from."""
         chain = self.system.chain
         return transfer_sums(chain, self.system.scales.temperature, chain.bead_potential.wells.top, check)
+
+    @property
+    def draw_overhead(self) -> float:
+        return _EVALUATIONS_PER_ENTRY * self._shared_sums(self.system.check).rebuilt_entries
 
     def drawable(self, offsets: np.ndarray) -> np.ndarray:
         return self._shared_sums(self.system.check).drawable(offsets)

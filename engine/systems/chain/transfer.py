@@ -25,6 +25,7 @@ from engine.systems.chain.scales import bead_range, stiffness
 MAX_TABLE_ENTRIES = 1.5e9
 MAX_SITES = 2500
 _KEPT_ENTRIES = 6e6  # Beyond 48 MB, only some levels are kept and the rest are rebuilt when needed.
+_REBUILT_ENTRIES = 3e7  # At most so many of those are held at once.
 _TAIL = 1e-13
 
 
@@ -32,6 +33,7 @@ _TAIL = 1e-13
 class _Table:
     weights: np.ndarray
     first_sum: int
+    largest: float = 1.0
 
 
 class TransferSums:
@@ -51,6 +53,7 @@ class TransferSums:
                 "temperature, or a method that does not start from exact TST."
             )
         self._stride = 1 if entries < _KEPT_ENTRIES else math.isqrt(self._right_beads)
+        self.rebuilt_entries = 0.0 if self._stride == 1 else entries
         self._meetings: SharedCache[tuple[int, np.ndarray]] = SharedCache(256)
         load_kernels()
 
@@ -62,7 +65,7 @@ class TransferSums:
             if level == self._left_beads:
                 self._left = _Table(np.empty_like(table.weights), table.first_sum)
                 lattice.add_bond(
-                    table.weights, self._bonds, self._reach, np.ones(sites), self._left.weights, False
+                    table.weights, self._band, np.ones(sites), self._left.weights, np.empty(0), False
                 )
             if level < self._right_beads:
                 table = self._next_level(table, level)
@@ -105,31 +108,46 @@ class TransferSums:
         index = np.arange(len(self.sites))
         return np.exp(-self._bond_energy * np.square(index[:, None] - index))
 
+    @cached_property
+    def _band(self) -> np.ndarray:
+        """A bond's weight by its length in sites, as `add_bond` takes it."""
+        lengths = np.arange(4 * math.ceil(self._reach / 4) + 1)
+        return np.where(lengths <= self._reach, np.exp(-self._bond_energy * lengths**2), 0.0)
+
     def _first_level(self) -> _Table:
         return _Table(np.diag(self._site_weights), 0)
 
     def _next_level(self, table: _Table, level: int) -> _Table:
         sites = len(self.sites)
-        weights = np.zeros((len(table.weights) + sites - 1, sites))
-        scaled = self._site_weights / table.weights.max()
-        lattice.add_bond(table.weights, self._bonds, self._reach, scaled, weights, True)
+        weights = np.empty((len(table.weights) + sites - 1, sites))
+        weights[:sites] = weights[-sites:] = 0
+        marginal, scaled = np.zeros(len(weights)), self._site_weights / table.largest
+        largest = lattice.add_bond(table.weights, self._band, scaled, weights, marginal, True)
         # Drop the tails beyond the wells. Between the wells even the smallest weight matters.
-        marginal = weights.sum(axis=1)
         inner = np.clip(self._hull * (level + 1) - table.first_sum, 0, len(weights) - 1)
         start = int(np.argmax(marginal >= _TAIL * marginal[inner[0]]))
         end = len(weights) - int(np.argmax(marginal[::-1] >= _TAIL * marginal[inner[1]]))
-        return _Table(weights[start:end], table.first_sum + start)
+        return _Table(weights[start:end], table.first_sum + start, largest)
 
     def _levels_downwards(self, top: int, check: Check) -> Iterator[tuple[int, _Table]]:
         for base in sorted((level for level in self._kept if level <= top), reverse=True):
-            tables = [self._kept[base]]
-            for level in range(base, top):
-                check()
-                tables.append(self._next_level(tables[-1], level))
-            while tables:
-                check()
-                yield base + len(tables) - 1, tables.pop()
+            yield from self._rebuilt(self._kept[base], base, top, check)
             top = base - 1
+
+    def _rebuilt(self, table: _Table, base: int, top: int, check: Check) -> Iterator[tuple[int, _Table]]:
+        """The levels from ``top`` down to ``base``, from the ``table`` of that one. Large ones come in two halves."""
+        halved = top > base and (top - base) * table.weights.size > _REBUILT_ENTRIES
+        middle, tables = (base + top + 1) // 2, [table]
+        for level in range(base, middle if halved else top):
+            check()
+            tables[1 if halved else len(tables) :] = [self._next_level(tables[-1], level)]
+        if halved:
+            yield from self._rebuilt(tables.pop(), middle, top, check)
+            yield from self._rebuilt(table, base, middle - 1, check)
+            return
+        while tables:
+            check()
+            yield base + len(tables) - 1, tables.pop()
 
     def log_density(self, check: Check) -> tuple[np.ndarray, np.ndarray]:
         """(points,) X₀ and (points,) ln p(X₀) up to a constant, -inf where it is negligible."""
@@ -138,10 +156,10 @@ class TransferSums:
         stride = max(1, int(0.5 * min(self.thermal_width, 2 * self.spacing) / step))
         on_plane = self._plane_row
         rows = np.arange(on_plane % stride, len(left.weights) + len(right.weights) - 1, stride)
-        density = np.empty(len(rows))
-        for index, row in enumerate(rows):
+        density = np.zeros(len(rows))
+        for residue in range(stride):
             check()
-            density[index] = lattice.join(left.weights, right.weights, row)
+            lattice.join(left.weights, right.weights, rows[0], stride, residue, density)
         offsets = (rows - on_plane) * step
         with np.errstate(divide="ignore"):
             return self.sites[self._plane_site] + offsets, np.log(density) - self._tilt * self.beads * offsets
