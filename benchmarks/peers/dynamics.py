@@ -94,9 +94,9 @@ def jax_float32() -> Runner:
     return lambda: (steps * math.prod(shape), float(loop(jax.random.key(0))))
 
 
-def _compiled_c(*flags: str) -> ctypes.CDLL:
+def compiled_c(*flags: str, name: str = "chain") -> ctypes.CDLL:
     with tempfile.TemporaryDirectory() as folder:
-        library, source = Path(folder, "chain.so"), Path(__file__).with_name("chain.c")
+        library, source = Path(folder, f"{name}.so"), Path(__file__).with_name(f"{name}.c")
         # -ffast-math, which unlocks the vector functions, stays off the link: there it would change the whole process.
         build = [
             "cc",
@@ -113,12 +113,12 @@ def _compiled_c(*flags: str) -> ctypes.CDLL:
         subprocess.run(build, check=True)
         subprocess.run(["cc", "-shared", f"{library}.o", "-o", library, "-lm"], check=True)
         loaded = ctypes.CDLL(str(library))
-    loaded.run.restype = loaded.saturate.restype = ctypes.c_float
+    loaded.run.restype = ctypes.c_float
     return loaded
 
 
 def c_loop(*flags: str) -> Runner:
-    library, steps = _compiled_c(*flags), 150_000
+    library, steps = compiled_c(*flags), 150_000
     seeds = noise.random_words(np.random.default_rng(), 4, 16)
     coefficients = np.array([*noise._MINUS_TWO_LOG, *noise._SINE, *noise._COSINE], np.float32)
     arguments = (
@@ -133,7 +133,7 @@ def c_loop(*flags: str) -> Runner:
 def arithmetic_limit() -> Runner:
     """As many bead-steps as the core's arithmetic units could serve if nothing ever waited."""
     # Counted in the source, per bead: random word 9, Box-Muller 17 (half of a pair), forces and step 13.
-    library, rounds, operations = _compiled_c(), 50_000_000, 39
+    library, rounds, operations = compiled_c(), 50_000_000, 39
 
     def run() -> tuple[int, float]:
         library.saturate(ctypes.c_long(rounds), ctypes.c_float(0.5))

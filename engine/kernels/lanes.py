@@ -75,6 +75,7 @@ _define((operator.sub,), Floats, "fsub")
 _define((operator.mul,), Floats, "fmul")
 _define((operator.add,), Words, "add")
 _define((operator.sub,), Words, "sub")
+_define((operator.mul,), Words, "mul")
 _define((operator.xor, operator.ixor), Words, "xor")
 _define((operator.or_,), Words, "or_")
 _define((operator.and_,), Words, "and_")
@@ -138,23 +139,28 @@ def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
     return types.void(array, row, vector), codegen
 
 
+def _addresses(builder: Any, data: Any, rows: Any) -> list[Any]:
+    """Each lane's address of its row in an (n, 2) float32 table."""
+    index, data = ir.IntType(32), builder.bitcast(data, ir.DoubleType().as_pointer())
+    # Through memory, lanes become addresses faster than by extracting them from the register.
+    spilled = cgutils.alloca_once(builder, Words.llvm)
+    builder.store(rows, spilled)
+    spilled = builder.bitcast(spilled, index.as_pointer())
+    loaded = (
+        builder.load_atomic(builder.gep(spilled, [index(lane)]), "monotonic", 4) for lane in range(LANES)
+    )
+    return [builder.gep(data, [builder.zext(row, ir.IntType(64))]) for row in loaded]
+
+
 @intrinsic
 def look_up(_: Any, table: Any, rows: Any) -> Any:
     """``table[rows, 0], table[rows, 1]`` of a C-ordered (n, 2) float32 table, in one read a lane."""
 
     def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        index, pair = ir.IntType(32), ir.DoubleType()
         data = context.make_array(signature.args[0])(context, builder, values[0]).data
-        data = builder.bitcast(data, pair.as_pointer())
-        # Through memory, lanes become addresses faster than by extracting them from the register.
-        spilled = cgutils.alloca_once(builder, Words.llvm)
-        builder.store(values[1], spilled)
-        spilled = builder.bitcast(spilled, index.as_pointer())
-        pairs = ir.VectorType(pair, LANES)(None)
-        for lane in range(LANES):
-            row = builder.load_atomic(builder.gep(spilled, [index(lane)]), "monotonic", 4)
-            entry = builder.load(builder.gep(data, [builder.zext(row, ir.IntType(64))]), align=4)
-            pairs = builder.insert_element(pairs, entry, index(lane))
+        pairs = ir.VectorType(ir.DoubleType(), LANES)(None)
+        for lane, address in enumerate(_addresses(builder, data, values[1])):
+            pairs = builder.insert_element(pairs, builder.load(address, align=4), ir.IntType(32)(lane))
         both = builder.bitcast(pairs, ir.VectorType(ir.FloatType(), 2 * LANES))
         columns = [
             builder.shuffle_vector(both, both, Words.llvm(list(range(k, 2 * LANES, 2)))) for k in (0, 1)
@@ -162,3 +168,37 @@ def look_up(_: Any, table: Any, rows: Any) -> Any:
         return context.make_tuple(builder, signature.return_type, columns)
 
     return types.UniTuple(Floats, 2)(table, rows), codegen
+
+
+@intrinsic
+def look_up_corners(_: Any, table: Any, rows: Any, stride: Any) -> Any:
+    """The 8 numbers at ``rows``, ``rows + 1``, ``rows + stride`` and ``rows + stride + 1``, in two reads a lane."""
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def shuffle(first: Any, second: Any, order: list[int]) -> Any:
+            return builder.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), len(order))(order))
+
+        def mix(first: Any, second: Any, order: tuple[int, ...]) -> Any:
+            """The same choice within each group of four, which is one instruction. From 4 on it is the second's."""
+            return shuffle(
+                first, second, [g + k % 4 + LANES * (k // 4) for g in range(0, LANES, 4) for k in order]
+            )
+
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        addresses, four, columns = _addresses(builder, data, values[1]), ir.VectorType(ir.FloatType(), 4), []
+        for shift in (ir.IntType(64)(0), context.cast(builder, values[2], signature.args[2], types.int64)):
+            places = (
+                builder.bitcast(builder.gep(address, [shift]), four.as_pointer()) for address in addresses
+            )
+            parts = [builder.load(place, align=4) for place in places]
+            # Lanes k, k + 4, ... are joined into vector k, and each 4 × 4 block of those is then transposed.
+            parts = [part for k in range(4) for part in parts[k::4]]
+            while len(parts) > 4:
+                order = list(range(2 * parts[0].type.count))
+                parts = [shuffle(*pair, order) for pair in zip(parts[::2], parts[1::2], strict=True)]
+            for half in ((0, 4, 1, 5), (2, 6, 3, 7)):
+                front, back = mix(parts[0], parts[1], half), mix(parts[2], parts[3], half)
+                columns += [mix(front, back, (0, 1, 4, 5)), mix(front, back, (2, 3, 6, 7))]
+        return context.make_tuple(builder, signature.return_type, columns)
+
+    return types.UniTuple(Floats, 8)(table, rows, stride), codegen

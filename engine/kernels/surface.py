@@ -16,7 +16,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.kernels.compiler import inlined, kernel
-from engine.kernels.lanes import clamp, lanes_outside, load, look_up, muladd, signed_value, store, truncate
+from engine.kernels.lanes import (
+    clamp,
+    lanes_outside,
+    load,
+    look_up_corners,
+    muladd,
+    signed_value,
+    store,
+    truncate,
+)
 from engine.kernels.noise import gaussian_pair
 from engine.kernels.scheduler import (
     ARRIVED,
@@ -43,18 +52,13 @@ def _kicks(x: Any, y: Any, grid: Any, table: np.ndarray) -> Any:
     x_scale, x_first, x_last, y_scale, y_first, y_last, columns = grid
     across = clamp(muladd(x, x_scale, x_first), 0.0, x_last)
     up = clamp(muladd(y, y_scale, y_first), 0.0, y_last)
-    row, column = signed_value(truncate(across)), signed_value(truncate(up))
-    s, t = across - row, up - column
-    near = truncate(muladd(row, columns, column))
-    far = near + np.uint32(columns)
-    a, b, c, d = look_up(table, near), look_up(table, near + 1), look_up(table, far), look_up(table, far + 1)
-    return _between(a[0], b[0], c[0], d[0], s, t), _between(a[1], b[1], c[1], d[1], s, t)
-
-
-@inlined
-def _between(a: Any, b: Any, c: Any, d: Any, s: Any, t: Any) -> Any:
-    near = muladd(b - a, t, a)
-    return muladd(muladd(d - c, t, c) - near, s, near)
+    row, column, stride = truncate(across), truncate(up), int(columns)
+    ax, ay, bx, by, cx, cy, dx, dy = look_up_corners(table, row * stride + column, stride)
+    s, t = across - signed_value(row), up - signed_value(column)
+    # Each step waits for the last, so as little as possible is left to do once the table has been read.
+    d = s * t
+    a, b, c = 1.0 - s - t + d, t - d, s - d
+    return muladd(ax, a, bx * b) + muladd(cx, c, dx * d), muladd(ay, a, by * b) + muladd(cy, c, dy * d)
 
 
 @inlined
@@ -78,11 +82,10 @@ def _inside(shapes: np.ndarray, x: Any, y: Any) -> Any:
 @inlined
 def _move(rows: np.ndarray, row: int, position: Any, kick: Any, noise: Any, rule: Any) -> Any:
     keep, damp, noise_scale, drift_before, drift_after = rule
-    kicked = muladd(load(rows, row + 1), keep, kick)
-    velocity = muladd(noise, noise_scale, kicked * damp)
-    position += muladd(velocity, drift_after, kicked * drift_before)
+    kept, push, drift = load(rows, row + 1) * keep, noise * noise_scale, drift_before + drift_after * damp
+    position = muladd(kick, drift, position + muladd(kept, drift, push * drift_after))
     store(rows, row, position)
-    store(rows, row + 1, velocity)
+    store(rows, row + 1, muladd(kept + kick, damp, push))
     return position
 
 

@@ -164,7 +164,7 @@ def _choose(surface: Surface, hint: Point | None) -> tuple[np.ndarray, tuple[str
     # Depths are rough, so of those that are alike the nearest well is taken.
     second = min(others[depths >= 0.9 * depths.max()], key=lambda other: math.dist(first, other))
     note = "The surface has more than two wells, and the rate is {}. Give the start and the target to choose others."
-    return np.array([first, second]), (note,)
+    return np.array([first, second]), (note,) if (depths > 0.05 * depths.max()).sum() > 1 else ()
 
 
 def _depth(surface: Surface, first: np.ndarray, other: np.ndarray) -> float:

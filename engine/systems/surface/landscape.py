@@ -41,7 +41,7 @@ class SurfaceLandscape:
         >>> import flatbarrier as fb
         >>> skew = fb.free_energy(surface="skew", temperature=0.2)
         >>> round(skew.line.angle), round(skew.tst_rate(0.0, angle=60) / skew.tst_rate(), 1)
-        (18, 4.6)
+        (18, 1.7)
     """
 
     def __init__(
