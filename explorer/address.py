@@ -17,21 +17,22 @@ class Address(View):
     """Its state is the `Session`. The page refreshes it."""
 
     def build(self) -> Any:
-        self._address, pressed = models.Spacer(name="address"), models.Spacer(name="keys")
+        # One unseen model carries the address to the browser in its name, and keys from there in its tags.
+        self._carrier = carrier = models.Spacer(visible=False)
         # Replacing the entry keeps the Back button for leaving the page.
         rewrite = models.CustomJS(
-            args={"address": self._address}, code="history.replaceState(null, '', address.tags[0])"
+            args={"address": carrier}, code="history.replaceState(null, '', address.name)"
         )
-        self._address.js_on_change("tags", rewrite)
+        carrier.js_on_change("name", rewrite)
         keys = sorted({key for system in systems().values() for key in system.state.keys})
-        listen = models.CustomJS(args={"pressed": pressed, "keys": keys}, code=asset("keys.js"))
+        listen = models.CustomJS(args={"pressed": carrier, "keys": keys}, code=asset("keys.js"))
         if document := pn.state.curdoc:
             document.js_on_event("document_ready", rewrite, listen)
-        pressed.on_change("tags", lambda attribute, old, new: self._press(str(new[0])))
-        return pn.pane.Bokeh(models.Row(children=[self._address, pressed], visible=False))
+        carrier.on_change("tags", lambda attribute, old, new: self._press(str(new[0])))
+        return pn.pane.Bokeh(carrier)
 
     def refresh(self, changed: set[str]) -> None:
-        self._address.tags = [link.query_of(self.state)]
+        self._carrier.name = link.query_of(self.state)
 
     def _press(self, key: str) -> None:
         state = self.state.state

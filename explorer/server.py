@@ -127,12 +127,11 @@ class _Queue(Handler):
 
     async def on_session_created(self, session_context: Any) -> None:
         async with self._door:
-            calm, deadline = 0, time.monotonic() + 1
+            calm, deadline = 0, time.monotonic() + 0.5
             while calm < 4 and (start := time.monotonic()) < deadline:
-                await asyncio.sleep(0.01)
-                calm = (
-                    calm + 1 if time.monotonic() - start < 0.025 else 0
-                )  # Late means that others were served.
+                await asyncio.sleep(0.004)
+                # Late means that others were served.
+                calm = calm + 1 if time.monotonic() - start < 0.012 else 0
 
 
 def _unless_tab_closed(loop: Any, context: dict[str, Any]) -> None:

@@ -10,13 +10,15 @@ from html import escape
 from typing import Any, ClassVar
 
 import panel as pn
+from bokeh.models import Row, widgets
 
 from engine import InputError
 from engine.methods import methods_for
 from explorer.labels import in_words, method_in_words
 from explorer.live.changes import as_text
+from explorer.theme import asset
 from explorer.views.base import View
-from explorer.views.parts import Text, box, button, field, set_hidden, typed, widget
+from explorer.views.parts import Text, box, field, set_hidden, typed, widget
 
 
 @dataclass(frozen=True)
@@ -84,17 +86,27 @@ class RunControls(View):
         self._meaning.write(f"<p>{method_in_words(state.settings.method)}</p>")
 
     def run_buttons(self, *more: Any) -> Any:
+        """``more`` come from `button`."""
         state = self.state
-        run = self._button("Run", "Go on, or run again with a new seed. Key: R.", state.run)
-        run.color = "primary"
-        pause = self._button("Pause", "Pause the run and its animation. Key: P.", state.pause)
-        step = self._button("Step", "Run one stage of the first batch of trials. Key: S.", state.step)
-        reset = self._button("Reset", "Stop and clear the run. The settings stay.", state.reset)
+        run = self.button("Run", "Go on, or run again with a new seed. Key: R.", state.run)
+        run.button_type = "primary"
+        pause = self.button("Pause", "Pause the run and its animation. Key: P.", state.pause)
+        step = self.button("Step", "Run one stage of the first batch of trials. Key: S.", state.step)
+        reset = self.button("Reset", "Stop and clear the run. The settings stay.", state.reset)
         help = "Keep this run in view, to compare the next with it."
-        self._pin = self._button("Pin this run", help, self._toggle_pin)
-        return box(
-            "stack", box("line", run, pause, step, reset, row=True), box("line", self._pin, *more, row=True)
+        self._pin = self.button("Pin this run", help, self._toggle_pin)
+        buttons = [run, pause, step, reset, self._pin, *more]
+        return pn.pane.Bokeh(
+            Row(children=buttons, css_classes=["buttons"], stylesheets=[asset("layout.css")]), margin=0
         )
+
+    def button(self, label: str, help: str, action: Callable[[], Any]) -> Any:
+        """Bokeh's own, which costs each tab a third of what Panel's does."""
+        made = widgets.Button(
+            label=label, html_attributes={"title": help}, stylesheets=[asset("widgets.css")]
+        )
+        made.on_click(lambda: self.act(action))
+        return made
 
     def group(self, *parts: Any, classes: str = "") -> Any:
         """Some controls, and under them the place for a refusal of any of them."""
@@ -136,20 +148,20 @@ class RunControls(View):
 
     def fold(self, names: Sequence[str], help: str) -> Any:
         """More fields, made on demand because every widget slows the page's first load."""
-        switch = widget(pn.widgets.Button, "fold", label="▸ More settings", description=help)
-        folded = box("pairs hidden", Text())
+        folded = box("pairs")
 
-        def unfold(_clicks: int) -> None:
-            if len(folded) < len(names):
+        def unfold() -> None:
+            opening = switch.label.startswith("▸")
+            if not len(folded):
                 folded.objects = [self.field(name) for name in names]
-            opening = "hidden" in folded.css_classes
+                group.insert(1, folded)
             set_hidden(folded, not opening)
             switch.label = ("▾" if opening else "▸") + switch.label[1:]
 
-        return self.group(self.on(switch, unfold, "clicks"), folded)
-
-    def _button(self, label: str, help: str, action: Callable[[], Any]) -> Any:
-        return self.on(button(label, help), lambda _: action(), "clicks")
+        switch = self.button("▸ More settings", help, unfold)
+        switch.css_classes = ["fold"]
+        group = self.group(pn.pane.Bokeh(switch, margin=0))
+        return group
 
     def _toggle_pin(self) -> None:
         if self.state.pinned:

@@ -7,6 +7,7 @@ import json
 import time
 
 import numpy as np
+from bokeh.events import ButtonClick
 
 from explorer.live.host import Host
 from explorer.live.session import Session
@@ -39,6 +40,11 @@ def settled(state):
 
 def polled(state, condition):
     until(lambda: state.poll() or condition())
+
+
+def click(button):
+    """A Bokeh button, as the browser would."""
+    button.document.callbacks.trigger_event(ButtonClick(button))
 
 
 def series(root, name):

@@ -8,7 +8,7 @@ import panel as pn
 
 from engine import PARAMETERS
 from explorer.views.controls import RunControls, Track
-from explorer.views.parts import box, button, widget
+from explorer.views.parts import box, widget
 
 _MAIN = ("beads", "temperature", "friction")
 _FOLDED = (
@@ -26,9 +26,7 @@ class Controls(RunControls):
     def build(self) -> Any:
         state = self.state
         help = "Show results in the paper's units for DNA: 1.02 nm, 27.9 ps and kT at 300 K."
-        self._dna = self.on(
-            button("DNA units", help), lambda _: state.param.update(dna=not state.dna), "clicks"
-        )
+        self._dna = self.button("DNA units", help, lambda: state.param.update(dna=not state.dna))
         self._automatic = widget(pn.widgets.Checkbox, label="Place the planes automatically")
         self.on(self._automatic, self._place_planes)
         main = [part for name in _MAIN for part in (self.field(name, "inline"), self.slider(name))]
@@ -52,7 +50,7 @@ class Controls(RunControls):
         self._fields["planes"].placeholder = ", ".join(f"{plane:.2g}" for plane in state.planes) or "auto"
         if changed <= {"result", "stages"}:
             return
-        self._dna.param.update(
+        self._dna.update(
             label="Reduced units" if state.dna else "DNA units", disabled=bool(settings.energy_unit)
         )
         self._automatic.value = not (settings.planes or settings.stages)

@@ -11,16 +11,19 @@ import numpy as np
 import panel as pn
 import pytest
 import scipy.signal
+from bokeh.document import Document
+from bokeh.models import Button
 
 import engine
 from engine.storage.saving import to_bytes
 from explorer.frame import Frame
 from explorer.lessons import LESSONS
+from explorer.live.host import Host
 from explorer.page import Page
 from explorer.systems import systems
 from explorer.units import DNA_LENGTH
 from tests import reference
-from tests.explorer.support import polled, running, series, settled
+from tests.explorer.support import click, polled, running, series, settled
 
 EXAMPLES = Path(__file__).parents[3] / "assets" / "potentials"
 
@@ -30,13 +33,15 @@ class Tab:
         self.state = state
         state.tab = tab
         self.frame = Frame(state.session, [Page(state.session)])
-        self.root = self.frame.get_root()
+        self.document = Document()
+        self.document.add_root(root := self.frame.get_root(self.document))
+        self.root = root
 
     def widget(self, label):
         return next(widget for widget in self.frame.select(pn.widgets.Widget) if widget.label == label)
 
     def click(self, label):
-        self.widget(label).clicks += 1
+        click(self.root.select_one({"type": Button, "label": label}))
 
     def model(self, name):
         return self.root.select_one({"name": name})
@@ -52,9 +57,13 @@ class Tab:
         )
 
 
+HOST = Host(2)
+"""For all tests that start from the same run, which is then computed once."""
+
+
 @pytest.fixture
 def tab():
-    with running() as state:
+    with running(HOST) as state:
         yield Tab(state)
 
 
@@ -213,7 +222,12 @@ def test_every_control_has_a_line_of_help(tab):
         for widget in widgets
         if "description" in widget.param and not {"tabs", "segments"} & {*widget.css_classes}
     ]
-    assert len(described) > 40 and [widget.label for widget in described if not widget.description] == []
+    helped = [one.label for one in tab.root.select({"type": Button}) if one.html_attributes.get("title")]
+    assert {"Run", "Pause", "Step", "Reset", "Pin this run", "DNA units"} <= {*helped}
+    assert (
+        len(described) + len(helped) > 40
+        and [widget.label for widget in described if not widget.description] == []
+    )
 
 
 def test_no_name_from_the_code_shows_on_the_page(tab):
@@ -276,9 +290,14 @@ def test_a_seeded_storm_of_changes_logs_no_error(tab, caplog):
     chance, state = random.Random(5), tab.state
     texts = ["", "0", "-1", "nan", "1", "2", "0.3", "17", "0.05", "1e300", "0,0.2", "x^4-3x^2", "é", "1:4"]
     tab.click("▸ More settings")
+    buttons = sorted(
+        (one for one in tab.root.select({"type": Button}) if one.html_attributes), key=lambda one: one.label
+    )
     for _ in range(400):
-        widget = chance.choice(tab.frame.select(pn.widgets.Widget))
-        if isinstance(widget, pn.widgets.Button):
+        widget = chance.choice([*tab.frame.select(pn.widgets.Widget), *buttons])
+        if isinstance(widget, Button):
+            click(widget)
+        elif isinstance(widget, pn.widgets.Button):
             widget.clicks += 1
         elif isinstance(widget, pn.widgets.TextInput):
             widget.value = chance.choice(texts)
