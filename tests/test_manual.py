@@ -117,16 +117,14 @@ def test_the_surface_s_tutorial(follow):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "page", ["README.md", *(f"docs/{name}.md" for name in "api choosing gallery potentials two-variables".split())]
-)
-def test_the_examples_of_a_page_run(follow, page):
-    follow(page)
+@pytest.mark.parametrize("name", ["../README", "api", "choosing", "gallery", "potentials", "two-variables"])
+def test_the_examples_of_a_page_run(follow, name):
+    follow(f"docs/{name}.md")
 
 
 def test_the_primer_quotes_the_reference_values():
-    assert quoted("docs/primer.md", "For 8 beads κ is {}.") == pytest.approx(reference.row(8)["kappa"], rel=0.01)
-    assert quoted("docs/primer.md", "For 64 beads it is {},") == pytest.approx(reference.row(64)["kappa"], rel=0.01)
+    for beads, sentence in ((8, "For 8 beads κ is {}."), (64, "For 64 beads it is {},")):
+        assert quoted("docs/primer.md", sentence) == pytest.approx(reference.row(beads)["kappa"], rel=0.01)
 
 
 @pytest.mark.slow
@@ -147,7 +145,9 @@ def test_the_api_page_names_all_that_is_public():
 
 def test_the_readme_s_links_lead_somewhere_and_it_lists_every_page():
     """MkDocs checks the links of the pages under docs/."""
-    links = {link for link in re.findall(r"\]\(([^)#]+)", (ROOT / "README.md").read_text()) if "://" not in link}
+    links = {
+        link for link in re.findall(r"\]\(([^)#]+)", (ROOT / "README.md").read_text()) if "://" not in link
+    }
     assert [link for link in links if not (ROOT / link).exists()] == []
     pages = {page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md")}
     assert pages - links == {"docs/index.md"}

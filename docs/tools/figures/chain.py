@@ -35,8 +35,8 @@ def waiting() -> bytes:
 
 def recrossing() -> bytes:
     figure, pair = panels(1, 2, sharey=True)
-    for axes, beads, span in zip(pair, (8, 64), (12, 120), strict=True):
-        settings = fb.Settings(fb.Chain(beads=beads), stages=1, seed=1)
+    for axes, beads, span in zip(pair, (8, 64), (6, 120), strict=True):
+        settings = fb.Settings(fb.Chain(beads=beads))
         system, work = settings.build_system(), Work(np.random.default_rng(1))
         dynamics, equilibrium = system.dynamics(), system.equilibrium()
         plane = equilibrium.planes()[0]
@@ -110,7 +110,7 @@ def lengths() -> bytes:
 
 
 def cost() -> bytes:
-    beads = [8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256]
+    beads = [8, 12, 16, 24, 32, 48, 64, 96, 128]
     figure, axes = panels()
     methods = {"direct": NEUTRAL, "tst+vddc": PURPLE, "tst+ffdc": SUCCESS, "auto": FREE_ENERGY}
     for method, colour in methods.items():
@@ -118,8 +118,8 @@ def cost() -> bytes:
         axes.plot(beads, costs, color=colour, lw=2)
         axes.text(beads[-1] * 1.05, costs[-1], method, va="center")
     powers_of_ten(axes)
-    log_x(axes, [8, 16, 32, 64, 128, 256])
-    axes.set(xlabel="beads N", ylabel="force evaluations for 3%", xlim=(8, 256))
+    log_x(axes, [8, 16, 32, 64, 128])
+    axes.set(xlabel="beads N", ylabel="force evaluations for 3%", xlim=(8, 128))
     return as_svg(figure)
 
 

@@ -11,7 +11,7 @@ from PIL import Image
 import flatbarrier as fb
 from explorer.theme import FAILURE, FREE_ENERGY, NEUTRAL, PLANE, SUCCESS
 
-from .style import GROUND, INK, as_svg, panels
+from .style import GROUND, as_svg, panels
 
 VALLEY = {"surface": "(x^2 - 1)^2 + 2*(y - 0.6*x)^2", "temperature": 0.2, "radius": 0.15}
 """The surface of the tutorial."""
@@ -48,15 +48,17 @@ def valley() -> bytes:
         _draw_map(axes, landscape)
         axes.set_xlabel("x")
     _draw_line(lines, *landscape.line)
-    _draw_line(lines, 70, 0, ls="--", lw=1.5)
+    _draw_line(lines, 80, 0, ls="--", lw=1.5)
     lines.plot(*landscape.path.configurations.T, color=SUCCESS, lw=1.5)
-    lines.set(title="the best line, and one at 70°", ylabel="y")
+    lines.set(title="the best line, and one at 80°", ylabel="y")
     found = landscape.committor()
     chances = odds.contour(found.x, found.y, found.committor.T, [0.1, 0.5, 0.9], colors=FAILURE)
     for line, level in zip(chances.allsegs, chances.levels, strict=True):
         points = np.concatenate(line)
         spot = points[np.argmin(abs(points[:, 1] - 1.4 * (level - 0.5)))]
-        odds.text(*spot, f"{level:g}", ha="center", va="center", size=10, bbox={"fc": GROUND, "lw": 0, "pad": 1})
+        odds.text(
+            *spot, f"{level:g}", ha="center", va="center", size=10, bbox={"fc": GROUND, "lw": 0, "pad": 1}
+        )
     odds.set_title("the chance of reaching B first")
     return as_svg(figure)
 
@@ -99,7 +101,7 @@ def turning() -> bytes:
         estimate.set_data(angles[: index + 1], tst[: index + 1])
         corrected.set_data(angles[: index + 1], rate[: index + 1])
         for text, curve, value in zip(legend.texts, (estimate, corrected), (tst, rate), strict=True):
-            text.set(text=f"{curve.get_label()}: {value[index]:.1f}", color=INK)
+            text.set_text(f"{curve.get_label()}: {value[index]:.1f}")
         figure.savefig(buffer := io.BytesIO(), format="png", dpi=120)
         frames.append(Image.open(buffer).convert("RGB"))
         line.remove()
