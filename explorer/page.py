@@ -14,6 +14,7 @@ from explorer.live.session import Session
 from explorer.systems import open_system, systems
 from explorer.theme import asset
 from explorer.views.base import View
+from explorer.views.chooser import Files, file_chooser
 from explorer.views.lesson import LessonView
 from explorer.views.notices import Notices
 from explorer.views.parts import Text, box, set_hidden, widget
@@ -63,7 +64,9 @@ class Page(View):
         self._address = self.part(Address) if session.served else None
         self._bar.extend([self._address] if self._address else [])
         self._side = box("side", self._system, _drawer_handle())
-        return box("page", self._bar, self._side)
+        hint = "From PLUMED, GROMACS, Colvars, WHAM or NEB, or any table of positions and energies."
+        veil = file_chooser(self, "veil", "Drop a free-energy file", hint, self._open_files)
+        return box("page", self._bar, self._side, veil)
 
     def refresh(self, changed: set[str]) -> None:
         session = self.state
@@ -83,6 +86,11 @@ class Page(View):
             self._lesson.value = lesson.name if lesson else ""
             if self._address:
                 self._address.refresh(changed)
+
+    def _open_files(self, files: Files) -> None:
+        for name, system in systems().items():
+            if system.open_files:
+                system.open_files(open_system(self.state, name), files)
 
     def _teach(self, name: str) -> None:
         if name:

@@ -33,6 +33,8 @@ class System:
     """The settings that `Explorer`'s first argument stands for, or ``None`` if it is not of this system."""
     drawings: Callable[[Any], Mapping[str, Drawing]] = lambda source: {}
     """For `plot`: this system's own pictures of a result or of settings, and none of another system's."""
+    open_files: Callable[[Any, Any], None] | None = None
+    """Takes the state and the files that are dropped on the page, whichever system is on show."""
     preview: Callable[[Any], Drawing] | None = None
     """From the state, curves to show while the page loads."""
 
