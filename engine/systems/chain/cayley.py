@@ -42,11 +42,21 @@ class CayleyDynamics(ChainLanes):
     L is the chain's Laplacian and β the bath's impulse. The term in L makes each vibration of the springs just
     heavy enough to follow. It changes neither the Boltzmann distribution of a harmonic chain nor any diffusion
     coefficient, and leaves the centre of mass alone. A walker stores (p - F·dt/2) / (m + γ·dt/2).
+
+    A long step can touch B and leave it unseen. ``edge_of_b`` is B's edge in X₀, and the distance short of it
+    from which a walker counts as arrived, to make up for that.
     """
 
     integrator = "cayley"
 
-    def __init__(self, scales: Scales, dt: float, well: float, safe_step: float = math.inf) -> None:
+    def __init__(
+        self,
+        scales: Scales,
+        dt: float,
+        well: float,
+        safe_step: float = math.inf,
+        edge_of_b: tuple[float, float] = (0, 0),
+    ) -> None:
         self._mass, bath = scales.cayley_mass(dt), scales.friction * dt / 2
         self._inertia = inertia = self._mass + bath
         super().__init__(scales, dt, well, safe_step, Kicks(scales, dt / inertia))
@@ -59,10 +69,13 @@ class CayleyDynamics(ChainLanes):
         coupling = scales.chain.spring * dt**2 / 4
         self._factors = _eliminated(self.coordinates, coupling / inertia, dt)
         self._slowest_damping = (self._mass + 4 * coupling) / scales.friction
+        self._b = np.float32((edge_of_b[0] - self._kicks.origin) * self.coordinates)
+        self._allowance = np.float32(edge_of_b[1] * self.coordinates)
         self._kernels = cayley_kernels()
         load_kernels()
 
     def _kernel_within(self, bounds: np.ndarray) -> tuple[Any, tuple[Any, ...]]:
+        bounds[bounds[:, 1] == self._b, 1] -= self._allowance
         model = bounds, self._rule, self._factors, self._kicks.field, self._kicks.table
         return self._kernels.propagate_implicitly, model
 

@@ -25,7 +25,7 @@ from engine.systems.chain.paths.saddle import find_saddle
 from engine.systems.chain.placement import Climb
 from engine.systems.chain.scales import Scales
 from engine.systems.chain.states import States, check_geometry
-from engine.systems.chain.stepping import make_dynamics, may_be_implicit
+from engine.systems.chain.stepping import Stepping, may_be_implicit
 from engine.systems.chain.transfer import TransferSums, transfer_sums
 from engine.systems.diffusion import Diffusion
 from engine.systems.walkers import Work
@@ -152,11 +152,16 @@ class ChainSystem(System):
         if may_be_implicit(self.scales, self.integrator):
             cayley_kernels()
 
+    @property
+    def _stepping(self) -> Stepping:
+        first = self.offsets[0] if self.offsets else self.states.dividing_plane
+        return Stepping(self.scales, self.landscape, self.states, first)
+
     def dynamics(self) -> ChainLanes:
-        return make_dynamics(self.scales, self.landscape, self.states, self.integrator, self.dt, False)
+        return self._stepping.dynamics(self.integrator, self.dt, paper_recipe=False)
 
     def fine_dynamics(self) -> ChainLanes:
-        return make_dynamics(self.scales, self.landscape, self.states, self.integrator, self.dt, True)
+        return self._stepping.dynamics(self.integrator, self.dt, paper_recipe=True)
 
     def diffusion(self) -> Diffusion:
         return kink_diffusion(self.scales, self.landscape, self.states)
