@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from engine.core.errors import TooLarge
 from engine.core.stopping import never_stop
-from engine.methods.base import Method, Sampling
+from engine.methods.base import USUAL_ERROR, Method, Sampling
 from engine.methods.direct import DirectDynamics
 from engine.methods.ffdc import Ffdc
 from engine.methods.ffs import ForwardFlux
@@ -12,15 +12,16 @@ from engine.methods.partial_paths import PartialPaths
 from engine.systems import System
 
 _WORTHWHILE = 1.3  # FFDC assumes nothing, so partial paths must save at least this factor.
-_AFFORDABLE_SECONDS = 20  # For 3% by direct dynamics, which is preferred to FFS for its sound error bars.
+_AFFORDABLE_SECONDS = 5  # For 3% by direct dynamics. While it is that cheap, its sound error bars beat FFS.
+_AT_LOW_FRICTION = 10  # FFS is then so much worse.
 
 
 class Auto(Method):
     """The cheapest method that can be trusted, with the cheapest integrator unless one is given.
 
-    Where the exact equilibrium is known, that is FFDC, or partial paths if theory says that they cost clearly less.
-    Elsewhere it is direct dynamics if escapes are frequent enough, and otherwise forward flux sampling. The choice
-    needs no sampling, so it depends neither on the seed nor on the target error.
+    Where the exact equilibrium shows the barrier, that is FFDC, or partial paths if theory says that they cost
+    clearly less. Elsewhere it is direct dynamics if escapes are frequent enough, and otherwise forward flux
+    sampling. The choice needs no sampling, so it depends neither on the seed nor on the target error.
 
     Examples:
         >>> import flatbarrier as fb
@@ -40,12 +41,15 @@ class Auto(Method):
     @classmethod
     def build(cls, system: System, sampling: Sampling) -> Method:
         if not _has_equilibrium(system):
-            direct, rate = DirectDynamics(system, sampling), system.timescales.rate
-            dynamics = direct.dynamics
-            affordable = _AFFORDABLE_SECONDS * dynamics.speed / dynamics.coordinates * dynamics.dt
-            return direct if rate * affordable * 0.03**2 > 1 else ForwardFlux(system, sampling)
+            direct, times = DirectDynamics(system, sampling), system.timescales
+            dynamics, seconds = (
+                direct.dynamics,
+                _AFFORDABLE_SECONDS * (_AT_LOW_FRICTION if times.damping else 1),
+            )
+            escapes = times.rate * dynamics.dt * seconds * dynamics.speed / dynamics.coordinates
+            return direct if escapes > USUAL_ERROR**-2 else ForwardFlux(system, sampling)
         exact = Ffdc(system, sampling)
-        if not system.offers("diffusion"):
+        if not system.offers("as_diffusion"):
             return exact
         partial = PartialPaths(system, sampling)
         saves = _WORTHWHILE * partial.expected_cost(never_stop) < exact.expected_cost(never_stop)
@@ -54,6 +58,6 @@ class Auto(Method):
 
 def _has_equilibrium(system: System) -> bool:
     try:
-        return system.offers("equilibrium") and system.equilibrium() is not None
+        return system.offers("equilibrium") and system.equilibrium().shows_barrier
     except TooLarge:
         return False

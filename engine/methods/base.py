@@ -16,6 +16,8 @@ from engine.methods.statistics import Tally
 from engine.systems import Dynamics, System, Walkers, Work
 
 ENSEMBLE_SIZE = 24
+USUAL_ERROR = 0.03
+"""Plans and choices are made for this. They must not depend on the target, which a resumed run may change."""
 _GROWTH = 1.15
 _BATCH_SECONDS = 0.2
 _BATCH_COORDINATES = 2e6
@@ -131,7 +133,7 @@ class SampledMethod(Method, ABC):
     def rough_rate(self) -> float | None:
         """A guess that needs no sampling, in the unit of the results."""
         system = self.system
-        guess = system.diffusion().rate if system.offers("diffusion") else system.timescales.rate
+        guess = system.as_diffusion().rate if system.offers("as_diffusion") else system.timescales.rate
         return guess * system.rate_factor or None
 
     def expected_cost(self, check: Check) -> float | None:

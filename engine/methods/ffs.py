@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -9,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from engine.core.geometry import Plane, Region
+from engine.core.stopping import Check
 from engine.methods.base import Plan
 from engine.methods.ffdc import Ffdc
 from engine.methods.staging import Roots, StagedMethod
 from engine.methods.statistics import Tally
+from engine.methods.windows import Surveyor
 from engine.systems import ARRIVED, RETURNED, Walkers, Work
 
 
@@ -55,6 +58,23 @@ class ForwardFlux(StagedMethod):
                 f"out lower than its error bar allows. {Ffdc.name} has no such trouble."
             )
         return found + self.system.plane_caveats()
+
+    def expected_cost(self, check: Check) -> float | None:
+        """A fit to runs on chains, good to a factor of three.
+
+        Without inertia the cost grows as the barrier squared. With it, escapes come from ever rarer starts as the
+        barrier grows, and the cost grows exponentially; faster still where the planes select escapes poorly.
+        """
+        if not self.system.offers("as_diffusion"):
+            return None
+        theory, dynamics = self.system.as_diffusion(), self.dynamics
+        at_a, at_top = theory.free_energy(np.array([theory.a, theory.top]))
+        height = max(float(at_top - at_a), 2.0)
+        growth = 0.25 / (1 + theory.inertia**-2) + 0.1 * bool(self.system.plane_caveats())
+        steps = Surveyor(theory, theory.top, dynamics.dt, 0.0).whole().steps
+        steps *= 0.35 * height**2 * (1 + theory.inertia) * math.exp(growth * height)
+        steps += 5 * dynamics.steps_in(self.system.timescales.relaxation)
+        return steps * dynamics.coordinates / self.sampling.rel_error**2
 
     def roots(self, families: int, work: Work) -> Roots:
         """Each family is one equilibrated walker, and all its arrivals at the first plane from A in a fixed time."""

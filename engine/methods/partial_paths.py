@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.methods.base import ENSEMBLE_SIZE, Batch, Plan, evenly_picked
+from engine.methods.base import ENSEMBLE_SIZE, USUAL_ERROR, Batch, Plan, evenly_picked
 from engine.methods.recrossing import CorrectedTst
 from engine.methods.resistances import Resistances
 from engine.methods.statistics import Tally
@@ -20,7 +20,6 @@ from engine.systems import ARRIVED, RETURNED, TIMED_OUT, Walkers, Work
 _WORTHWHILE = 1.3  # Windows must save this factor, or one exact window serves.
 _DEEPER = 1.5
 _SIGNIFICANT = 5  # In standard errors. The depths are compared after every batch, and the smaller is biased.
-_USUAL_ERROR = 0.03  # Sizes the batches. The target must not, since a resumed run may change it.
 _CHUNK_COORDINATES, _BATCH_COORDINATES = 5e5, 1e7
 _FIRST_STEPS = 200  # By then most trials have failed, and the rest of a batch fits in memory.
 
@@ -48,20 +47,20 @@ class PartialPaths(CorrectedTst):
     citation = (
         "after D. Moroni, P. G. Bolhuis and T. S. van Erp (2004), and A. K. Faradjian and R. Elber (2004)"
     )
-    needs = ("equilibrium", "diffusion")
+    needs = ("equilibrium", "as_diffusion")
     rank = 45
     has_stretches = True
     picks_integrator = True
 
     def _layout(self, memory: float) -> Layout:
         dt, drawable = self.dynamics.dt, self.equilibrium.drawable
-        surveyor = Surveyor(self.system.diffusion(), self.first_plane.offset, dt, self.wait, drawable)
+        surveyor = Surveyor(self.system.as_diffusion(), self.first_plane.offset, dt, self.wait, drawable)
         exact, stretched = surveyor.exact(memory), surveyor.stretched(memory) if memory < math.inf else None
         return stretched if stretched and _WORTHWHILE * stretched.steps < exact.steps else exact
 
     @cached_property
     def _first_layout(self) -> Layout:
-        return self._layout(self.system.diffusion().memory)
+        return self._layout(self.system.as_diffusion().memory)
 
     def _steps_for_unit_variance(self) -> float:
         return self._first_layout.steps
@@ -70,7 +69,7 @@ class PartialPaths(CorrectedTst):
         yield self._plan_for(self._first_layout)
 
     def _plan_for(self, layout: Layout) -> Plan:
-        coordinates, needed = self.dynamics.coordinates, layout.families / _USUAL_ERROR**2
+        coordinates, needed = self.dynamics.coordinates, layout.families / USUAL_ERROR**2
         evaluations = layout.steps * coordinates / layout.families
         first = float(np.clip(self.equilibrium.draw_overhead / evaluations, needed / 10, 0.6 * needed))
         full = max(1.3 * first, self.batch_sizes(1, evaluations, 1)[1])
@@ -165,7 +164,7 @@ class PartialPaths(CorrectedTst):
 
     @cached_property
     def _edge_of_a(self) -> float:
-        return self.system.diffusion().a + 1e-9 * abs(self.system.diffusion().a)
+        return self.system.as_diffusion().a + 1e-9 * abs(self.system.as_diffusion().a)
 
     def _resistances(self, windows: Windows, tally: Tally) -> Resistances | None:
         heights = self.equilibrium.free_energy(np.append(windows.starts, self.first_plane.offset))

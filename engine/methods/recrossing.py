@@ -32,12 +32,12 @@ class CorrectedTst(FromTransitionState, SampledMethod):
         return found
 
     def expected_cost(self, check: Check) -> float:
-        if not self.system.offers("diffusion"):
+        if not self.system.offers("as_diffusion"):
             return self.passage_cost / self.sampling.rel_error**2
         return self._steps_for_unit_variance() * self.dynamics.coordinates / self.sampling.rel_error**2
 
     def _steps_for_unit_variance(self) -> float:
-        surveyor = Surveyor(self.system.diffusion(), self.first_plane.offset, self.dynamics.dt, self.wait)
+        surveyor = Surveyor(self.system.as_diffusion(), self.first_plane.offset, self.dynamics.dt, self.wait)
         return surveyor.whole().steps
 
     @property

@@ -14,6 +14,8 @@ from engine.core.stopping import Check, never_stop
 from engine.methods import REGISTRY
 from engine.methods.base import SampledMethod
 from engine.methods.direct import DirectDynamics
+from engine.methods.statistics import FEW_ANCESTORS, NONE_SEEN_LIMIT
+from engine.study.record import Record
 from engine.study.settings import Settings, Subject, as_settings
 from engine.systems import Dynamics, Work
 
@@ -49,13 +51,17 @@ def duration_in_words(seconds: float) -> str:
     return f"{float(f'{seconds / length:.2g}'):g} {name}"
 
 
-def _forecast(settings: Settings, method: SampledMethod, evaluations: float) -> Forecast:
-    seconds = evaluations / (_evaluations_per_second(method.dynamics) * thread_count(settings))
+def _in_words(settings: Settings, method: str, evaluations: float, seconds: float, how: str) -> Forecast:
     message = (
-        f"Reaching {100 * settings.rel_error:.3g}% with {method.name} would take about "
+        f"Reaching {100 * settings.rel_error:.3g}% with {method} would take {how} "
         f"{duration_in_words(seconds)} ({evaluations:.1e} force evaluations)."
     )
     return Forecast(evaluations, seconds, message)
+
+
+def _forecast(settings: Settings, method: SampledMethod, evaluations: float) -> Forecast:
+    seconds = evaluations / (_evaluations_per_second(method.dynamics) * thread_count(settings))
+    return _in_words(settings, method.name, evaluations, seconds, "about")
 
 
 def outlook(settings: Settings, method: SampledMethod, check: Check) -> list[str]:
@@ -63,14 +69,35 @@ def outlook(settings: Settings, method: SampledMethod, check: Check) -> list[str
     evaluations = method.expected_cost(check)
     if evaluations is None or evaluations < method.dynamics.speed:
         return []
-    expected = _forecast(settings, method, evaluations)
-    by_count = (settings.max_evaluations or np.inf) / evaluations
+    return _unless_affordable(settings, _forecast(settings, method, evaluations))
+
+
+def outlook_so_far(method: SampledMethod, result: Record) -> list[str]:
+    """The same from the run itself, for any system, while few of its families have reached B.
+
+    An error of ε takes about 1/ε² of those, and so far they have come no faster than their count allows.
+    """
+    ancestors = result.effective_ancestors or 0.0
+    if not method.staged or ancestors >= FEW_ANCESTORS or not result.checkpoint:
+        return []
+    times = 1 / ((2 * ancestors + NONE_SEEN_LIMIT) * result.settings.rel_error**2)
+    # Half, since the pilot and the setting up do not recur.
+    evaluations, seconds = times * result.force_evaluations / 2, times * result.seconds / 2
+    if evaluations < method.dynamics.speed:
+        return []
+    least = _in_words(result.settings, method.name, evaluations, seconds, "at least")
+    return _unless_affordable(result.settings, least)
+
+
+def _unless_affordable(settings: Settings, expected: Forecast) -> list[str]:
+    by_count = (settings.max_evaluations or np.inf) / expected.force_evaluations
     by_time = settings.max_seconds / expected.seconds
     if min(by_count, by_time) >= 1:
         return []
+    end = duration_in_words(settings.max_seconds)
     if by_count < by_time:
-        return [f"{expected.message} This run stops after {settings.max_evaluations:.2g} force evaluations."]
-    return [f"{expected.message} This run stops after {duration_in_words(settings.max_seconds)}."]
+        end = f"{settings.max_evaluations:.2g} force evaluations"
+    return [f"{expected.message} This run stops after {end}, so it is unlikely to converge."]
 
 
 def forecast(system: Subject = None, **settings: Any) -> Forecast:
@@ -94,5 +121,9 @@ def forecast(system: Subject = None, **settings: Any) -> Forecast:
     method = chosen.build_method()
     assert isinstance(method, SampledMethod)
     if (evaluations := method.expected_cost(never_stop)) is None:
+        if method.staged:
+            raise InputError(
+                f"There is no forecast for {method.name} on this system. A run warns if it is too slow."
+            )
         raise InputError("A forecast needs a guess at the rate: give one in the system's timescales.")
     return _forecast(chosen, method, evaluations)

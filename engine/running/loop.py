@@ -21,7 +21,7 @@ from engine.methods.base import Method, Plan, SampledMethod
 from engine.methods.statistics import FEW_ANCESTORS, Tally, add
 from engine.running import checkpoint, history, resuming
 from engine.running.batches import PILOT, Batches, work_for
-from engine.running.forecasting import outlook
+from engine.running.forecasting import outlook, outlook_so_far
 from engine.running.result import Result
 from engine.running.verdict import closing_warnings, verdict
 from engine.study.record import Status
@@ -125,7 +125,8 @@ class _Run:
             self._start_up()
             with contextlib.closing(self._work()) as work:
                 while self._timed_step(work):
-                    self.update(seconds=self.seconds, warnings=(*self.caveats, *self.outlook, *self.origin))
+                    self.update(seconds=self.seconds)
+                    self.update(warnings=(*self.caveats, *self._outlook(), *self.origin))
                     yield self.result
             status = "converged" if self._converged() else "budget"
             self._count_dropped(0)  # Such a run's count depends neither on threads nor on interruptions.
@@ -240,6 +241,11 @@ class _Run:
             "rough_rate": None if fields["rate"] else self.rough_rate,
         }
 
+    def _outlook(self) -> list[str]:
+        if self.outlook or not isinstance(self.method, SampledMethod):
+            return self.outlook
+        return outlook_so_far(self.method, self.result)
+
     def _counted(self) -> int:
         """The force evaluations behind the estimate."""
         return self.result.force_evaluations - self.result.dropped_evaluations
@@ -260,7 +266,8 @@ class _Run:
 
     def _finish(self, status: Status) -> Result:
         result = self.result
-        warnings = self.caveats + (self.outlook if result.rate is None else []) + closing_warnings(result)
+        is_rough = result.rate is None or bool(closing_warnings(result))
+        warnings = self.caveats + (self._outlook() if is_rough else []) + closing_warnings(result)
         if status == "budget" and result.upper_bound is not None:
             status = "bound"
         if status != "stopped" and self.method:

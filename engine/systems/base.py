@@ -20,7 +20,7 @@ OPTIONAL_PARTS = {
     "equilibrium": "the exact equilibrium on a plane",
     "harmonic": "a saddle point",
     "overdamped": "values on a grid",
-    "diffusion": "parallel planes all the way from A to B",
+    "as_diffusion": "parallel planes all the way from A to B",
 }
 """The functions of a `System` that it may leave out, and what each needs to know."""
 
@@ -174,6 +174,11 @@ class Equilibrium(ABC):
         """F/T, up to a constant, on the planes parallel to λ₀ at these offsets."""
 
     @property
+    def shows_barrier(self) -> bool:
+        """False if the planes run along the barrier and miss it. Nothing that starts from them then holds."""
+        return True
+
+    @property
     def draw_overhead(self) -> float:
         """The time that `draw_on` takes even for few configurations, in force evaluations."""
         return 0.0
@@ -192,7 +197,7 @@ class System(ABC):
     """Something that escapes from state A to state B. Subclass it to bring your own.
 
     With the three attributes and two functions below, ``direct`` and ``ffs`` work. The other methods need the
-    optional parts `equilibrium`, `harmonic`, `overdamped` or `diffusion`.
+    optional parts `equilibrium`, `harmonic`, `overdamped` or `as_diffusion`.
 
     Attributes:
         state_a: A region at the bottom of the well. A trajectory that reaches it has failed to escape.
@@ -227,7 +232,7 @@ class System(ABC):
         """Optional: the rate without inertia, from the Smoluchowski equation, in the unit of the results."""
         raise NotImplementedError
 
-    def diffusion(self) -> Diffusion:
+    def as_diffusion(self) -> Diffusion:
         """Optional, where A and B are bounded by planes parallel to λ₀: what partial paths and forecasts need."""
         raise NotImplementedError
 

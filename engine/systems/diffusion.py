@@ -24,6 +24,7 @@ class Diffusion:
         coefficient: The diffusion coefficient on the barrier.
         speed: The one-way flux through a plane over the density there.
         memory: How far a trajectory goes before it has forgotten where it began. Infinite if that is unknown.
+        inertia: The well's angular frequency over the rate γ/m at which speed is lost.
     """
 
     a: float
@@ -33,6 +34,7 @@ class Diffusion:
     coefficient: float
     speed: float
     memory: float
+    inertia: float
 
     def _ahead(self, start: float, goal: float) -> tuple[np.ndarray, np.ndarray, float]:
         """From ``start`` to ``goal``: F/T above the start, ln ∫exp(F/T) from there to the goal, and the spacing."""

@@ -41,6 +41,7 @@ def kink_diffusion(scales: Scales, landscape: Landscape, states: States) -> Diff
         speed=speed / math.sqrt(2 * math.pi),
         # Over a low barrier there are several kinks, and X₀ does not say how many.
         memory=memory if states.barrier >= LOW_BARRIER else math.inf,
+        inertia=scales.well_frequency * scales.mass / scales.friction,
     )
 
 

@@ -14,6 +14,7 @@ from engine.core.errors import NoEstimate, TooLarge
 from engine.core.geometry import Plane, Region
 from engine.core.stopping import Check, never_stop
 from engine.systems.base import Equilibrium, HarmonicRate, System, Timescales
+from engine.systems.caveats import LOW_BARRIER
 from engine.systems.chain import caveats
 from engine.systems.chain.cayley import cayley_kernels
 from engine.systems.chain.dynamics import ChainLanes
@@ -163,7 +164,7 @@ class ChainSystem(System):
     def fine_dynamics(self) -> ChainLanes:
         return self._stepping.dynamics(self.integrator, self.dt, paper_recipe=True)
 
-    def diffusion(self) -> Diffusion:
+    def as_diffusion(self) -> Diffusion:
         return kink_diffusion(self.scales, self.landscape, self.states)
 
     def equilibrium(self) -> ChainEquilibrium:
@@ -221,6 +222,13 @@ class ChainEquilibrium(Equilibrium):
         """The tables that F(X₀) came from."""
         chain = self.system.chain
         return transfer_sums(chain, self.system.scales.temperature, chain.bead_potential.wells.top, check)
+
+    @property
+    def shows_barrier(self) -> bool:
+        system = self.system
+        if system.landscape.barrier >= 1:
+            return True
+        return (system.saddle_energy() or 0) < LOW_BARRIER * system.scales.temperature
 
     @property
     def draw_overhead(self) -> float:
