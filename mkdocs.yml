@@ -63,7 +63,7 @@ markdown_extensions:
 
 nav:
   - Start:
-      - index.md
+      - Welcome: index.md
       - primer.md
       - choosing.md
       - gallery.md

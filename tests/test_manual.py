@@ -161,6 +161,8 @@ def test_the_site_and_its_search_work_from_a_disk(tmp_path, visit):
     fetched = re.compile(r"""<(?:script|img|link|iframe)\b[^>]*(?:src|href)=["']?(?:https?:)?//""")
     assert [page.name for page in tmp_path.rglob("*.html") if fetched.search(page.read_text())] == []
 
+    assert "<blockquote>" not in (tmp_path / "docstrings.html").read_text(), "Put doctests under Examples:"
+
     page = visit((tmp_path / "index.html").as_uri())
     page.get_by_role("textbox", name="Search").press_sequentially("hessian_spectrum")
     page.locator(".md-search-result__link[href*='docstrings.html']").first.click()

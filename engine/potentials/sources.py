@@ -41,10 +41,11 @@ def as_potential(source: Any, *, wells: Any = None, smoothing: Any = None) -> Po
     Raises:
         InputError: With the reason, if ``source`` is none of these or is no double well.
 
-    >>> import flatbarrier as fb
-    >>> potential = fb.as_potential("a*(r^2 - 1)^2; a=5")
-    >>> round(potential.wells.right, 6), round(float(potential.energy(0.0)), 6)
-    (1.0, 5.0)
+    Examples:
+        >>> import flatbarrier as fb
+        >>> potential = fb.as_potential("a*(r^2 - 1)^2; a=5")
+        >>> round(potential.wells.right, 6), round(float(potential.energy(0.0)), 6)
+        (1.0, 5.0)
     """
     options = {
         name: value for name, value in (("wells", wells), ("smoothing", smoothing)) if value is not None

@@ -16,7 +16,7 @@ def _picture(path: str, **options: Any) -> bytes:
     result = fb.profile(ROOT / path, temperature=300, **options)
     with matplotlib.rc_context(matplotlib.rcParamsDefault):
         image = Image.open(io.BytesIO(render(result, "png"))).convert("RGB")
-    fewer = image.quantize(64, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    fewer = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     fewer.save(buffer := io.BytesIO(), "PNG", optimize=True)
     return buffer.getvalue()
 

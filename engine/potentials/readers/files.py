@@ -116,10 +116,11 @@ def read_potential(
     Raises:
         InputError: With the line and the remedy, if the file is ambiguous or is no double well.
 
-    >>> import flatbarrier as fb
-    >>> table = "\\n".join(f"{x / 4}, {(x * x / 16 - 1) ** 2}" for x in range(-8, 9))
-    >>> round(fb.read_potential(table.encode()).wells.right, 2)
-    1.0
+    Examples:
+        >>> import flatbarrier as fb
+        >>> table = "\\n".join(f"{x / 4}, {(x * x / 16 - 1) ** 2}" for x in range(-8, 9))
+        >>> round(fb.read_potential(table.encode()).wells.right, 2)
+        1.0
     """
     if not isinstance(source, _File):
         raise InputError(
