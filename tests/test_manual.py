@@ -64,9 +64,10 @@ def follow(tmp_path, monkeypatch, capsys):
     for folder in ("assets", "tests/engine/profiles/cases"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
 
-    def run(page, folder="."):
+    def run(page, folder=".", until=None):
         monkeypatch.chdir(tmp_path / folder)
-        variables, output, blocks = {}, "", BLOCK.findall((ROOT / page).read_text())
+        text = (ROOT / page).read_text()
+        variables, output, blocks = {}, "", BLOCK.findall(text[: until and text.index(until)])
         assert blocks
         for language, code in blocks:
             if language == "text":
@@ -120,6 +121,11 @@ def test_the_surface_s_tutorial(follow):
 @pytest.mark.parametrize("name", ["../README", "api", "choosing", "gallery", "potentials", "two-variables"])
 def test_the_examples_of_a_page_run(follow, name):
     follow(f"docs/{name}.md")
+
+
+@pytest.mark.slow
+def test_the_examples_of_studies_run_without_a_cluster(follow):
+    assert follow("docs/studies.md", until="## Clusters")["better"].rel_error <= 0.01
 
 
 def test_the_primer_quotes_the_reference_values():

@@ -60,7 +60,7 @@ def load(source: FileName | bytes) -> Result | xr.Dataset:
     Raises:
         InputError: The file is truncated, altered, from another program or from a newer release.
 
-    Example:
+    Examples:
         >>> import flatbarrier as fb
         >>> import tempfile
         >>> with tempfile.TemporaryDirectory() as folder:

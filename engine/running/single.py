@@ -52,7 +52,7 @@ def rate(
     Raises:
         InputError: A setting or the file cannot be used. No existing file has been changed.
 
-    Example:
+    Examples:
         >>> import flatbarrier as fb
         >>> result = fb.rate(fb.Chain(beads=8), temperature=1.0, rel_error=0.03, seed=1)
         >>> result.status, round(result.rate, 3)
@@ -85,7 +85,7 @@ def resume(
     Returns:
         The `Result` of both parts together.
 
-    Example:
+    Examples:
         >>> import flatbarrier as fb
         >>> rough = fb.rate(beads=4, rel_error=0.1, seed=1)
         >>> fb.resume(rough, rel_error=0.02).rate == fb.rate(beads=4, rel_error=0.02, seed=1).rate

@@ -81,7 +81,7 @@ def sweep(
         A Dataset with one dimension for each list, and the variables of ``Result.to_dict`` in the same units.
         A point that fails has the status ``failed`` and its reason in ``message``.
 
-    Example:
+    Examples:
         >>> import flatbarrier as fb
         >>> data = fb.sweep(beads=[2, 4, 8], temperature=[0.5, 1.0], method="tst", progress=False)
         >>> data.rate.shape
@@ -121,7 +121,7 @@ def stream_sweep(
         A generator of states: one at once, one for each snapshot of each point, and one when all is saved. Each
         has ``done``, ``total``, the ``dataset`` so far, and the running ``point`` with its ``snapshot``.
 
-    Example:
+    Examples:
         >>> import flatbarrier as fb
         >>> states = fb.stream_sweep(beads=[2, 4], method="tst")
         >>> sorted({(state.done, state.total) for state in states})
