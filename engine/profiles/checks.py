@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.potentials.interpolation import wrapped
+from engine.profiles.coarse import filled_in
 from engine.profiles.diffusion import Diffusion
 from engine.profiles.escape import Escape
 from engine.profiles.fit import Fit
@@ -73,11 +74,20 @@ def about_points(
             f"by a factor of {math.exp(min(doubt, 700)):.2g}. Add points near the top and the bottom, or give "
             "the forces too."
         )
+    elif fit.data.slope is None and 0 < (lowest := int(np.argmax(well))) < len(x) - 1:
+        bend = np.diff(fit.data.energy[lowest - 1 : lowest + 2], 2)[0] / conditions.thermal_energy
+        if bend > 3 and lowest not in indices and not filled_in(fit.data, fit.is_path):
+            yield (
+                f"The points are far apart for so narrow a well: only the one at x = {x[lowest]:.4g} is near its "
+                f"bottom, and the {what} may be off by a factor of two or more. Add points there."
+            )
 
 
 def _interpolation_doubt(fit: Fit, change_with: Callable[[Fit], float]) -> float:
-    """The change of ln k with the slopes of parabolas through three points, a cruder rule than the curve's own."""
+    """The change of ln k with a cruder curve: a cubic spline for a quintic, or else the slopes of parabolas."""
     x, energy = fit.data.x, fit.data.energy
+    if all(filled_in(fit.data, fit.is_path, degree) for degree in (5, 3)):
+        return abs(change_with(Fit(fit.data, degree=3)))
     if fit.period:
         x, source = wrapped(x, fit.period, 1)
         energy = energy[source]

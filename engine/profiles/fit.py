@@ -12,6 +12,7 @@ from engine.core.errors import InputError
 from engine.potentials.interpolation import Curve, wrapped
 from engine.potentials.noise import scatter, smooth, spikes
 from engine.potentials.readers import ProfileData
+from engine.profiles.coarse import filled_in
 from engine.profiles.landscape import refine
 
 _FEW_POINTS = 20
@@ -25,6 +26,8 @@ class Fit:
     data: ProfileData
     smoothing: float | str | None = None
     replicas: tuple[Fit, ...] = ()
+    degree: int = 5
+    """Of the spline through few points."""
 
     @property
     def period(self) -> float | None:
@@ -58,6 +61,8 @@ class Fit:
     def curve(self) -> Curve:
         x, energy, width = self._smoothed
         slope = None if width else self.data.slope
+        if not width and (closer := filled_in(self.data, self.is_path, self.degree)):
+            (x, energy), slope = closer, None
         if slope is None and self.is_path and not width:
             # A path is level at its minima, which its mirror image there tells the interpolation.
             x = np.pad(x, 2, mode="reflect", reflect_type="odd")

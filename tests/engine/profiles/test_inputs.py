@@ -153,7 +153,7 @@ def test_a_spike_that_does_not_matter_is_no_well_and_no_warning():
         (X, WELLS - 2.5 * bump(X, 0, 0.12), {}, "many that reach it fall back"),
         (X, WELLS, {"target": 0}, "near the top"),
         (X[20:], WELLS[20:], {}, "reflecting wall"),
-        (X[::15], WELLS[::15] * 3, {}, "far apart"),
+        (MORSE_X[::9], MORSE[::9], {"target": 1.6}, "far apart"),
         (X[abs(X) > 0.1], WELLS[abs(X) > 0.1], {}, "no points from"),
         (X, WELLS + np.random.default_rng(0).normal(0, 0.4, len(X)), {}, "--smoothing"),
         (X, WELLS + 4 * bump(X, 0, 0.15), {"smoothing": 1}, "smaller width"),

@@ -128,7 +128,7 @@ def test_one_well_on_a_circle_gives_the_rate_of_a_whole_turn():
     assert result.rate == pytest.approx(2e12 / np.i0(3) ** 2 / 120**2, rel=1e-3)
 
 
-@pytest.mark.parametrize("images", [7, 9, 15, 41])
+@pytest.mark.parametrize("images", [5, 6, 9, 41])
 def test_a_path_is_mirrored_at_its_ends(images):
     from scipy.special import i0e
 
@@ -137,11 +137,31 @@ def test_a_path_is_mirrored_at_its_ends(images):
     result = fb.profile(x, energy, temperature=300, mass=7, method="tst", energy_unit="eV", length_unit="A")
     half = 0.25 * constants.e / (constants.k * 300)
     speed = math.sqrt(constants.k * 300 / (math.tau * 7 * constants.u))
-    assert result.rate == pytest.approx(
-        speed * math.exp(-2 * half) / (3e-10 * i0e(half)), rel=0.05 if images < 9 else 0.02
-    )
+    assert result.rate == pytest.approx(speed * math.exp(-2 * half) / (3e-10 * i0e(half)), rel=0.03)
     assert result.ends == ("well", "well")
     assert any("mirror image" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("images", [5, 6, 7])
+def test_the_forces_of_a_lopsided_path_make_up_for_few_images(images):
+    def energy(x):
+        return 20 * np.sin(math.pi * (x + 0.25 * x * (1 - x))) ** 2 + 4 * x * x * (3 - 2 * x)
+
+    x = np.linspace(0, 1, images)
+    table = {"x": x, "energy": energy(x), "gradient": (energy(x + 1e-6) - energy(x - 1e-6)) / 2e-6}
+    wanted = one_way(lambda x: energy(abs(x)), -0.4, 0, 1)
+    assert fb.profile(table, **REDUCED).rate == pytest.approx(wanted, rel=0.04)
+
+
+def test_four_points_a_well_are_enough_on_a_circle():
+    def energy(x):
+        return -3 * np.cos(3 * x) - np.cos(x - 0.4)
+
+    x = np.linspace(0.2, 0.2 + math.tau, 13, endpoint=False)
+    wells = [bottom(energy, k * math.tau / 3 - 0.5, k * math.tau / 3 + 0.5) for k in (-1, 0, 1)]
+    assert fb.profile(x, energy(x), periodic=True, **REDUCED).rate == pytest.approx(
+        two_ways(energy, *wells), rel=0.03
+    )
 
 
 def test_an_angle_takes_a_moment_of_inertia_in_any_unit():
