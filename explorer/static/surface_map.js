@@ -35,14 +35,20 @@ function handleSpot(frame, line, distance) {
   return from.map((value, k) => value + length * along[k])
 }
 
-// The frame's corners, those farthest from the path first. The legend and the readout go there.
-function emptiestCorners({bbox, x_scale, y_scale}) {
-  const way = plot.figure.facts.way.map(([x, y]) => [x_scale.compute(x), y_scale.compute(y)])
-  const corners = ["top_left", "bottom_right", "top_right", "bottom_left"].map((name) => {
-    const spot = name.split("_").map((side) => bbox[side] + (["top", "left"].includes(side) ? 3 : -3)).reverse()
-    return {name, spot, room: Math.round(Math.min(...way.map((point) => apart(point, spot))) / 20)}
+// The corner of the frame where the surface is highest, so that the readout hides the least.
+function emptiestCorner({bbox, x_scale, y_scale}) {
+  const {x0, y0, dx, dy, nx, ny} = plot.figure.facts.grid
+  const corners = ["top_left", "top_right", "bottom_right", "bottom_left"].map((name) => {
+    const [row, side] = name.split("_")
+    const inward = (x, y) => [bbox[side] + (side == "left" ? x : -x), bbox[row] + (row == "top" ? y : -y)]
+    const heights = [20, 80, 140].map((across) => {
+      const [x, y] = inward(across, 30)
+      const [i, j] = [Math.round((x_scale.invert(x) - x0) / dx), Math.round((y_scale.invert(y) - y0) / dy)]
+      return i >= 0 && i < nx && j >= 0 && j < ny ? grid.data.energy[i * ny + j] : Infinity
+    })
+    return {name, spot: inward(3, 3), height: Math.min(...heights)}
   })
-  return corners.sort((a, b) => b.room - a.room)
+  return corners.reduce((best, corner) => (corner.height > best.height ? corner : best))
 }
 
 function drawPlanes(view, lines, card) {
@@ -88,10 +94,9 @@ function drawPlanes(view, lines, card) {
       Object.assign(handle, {ariaValueNow: +(turns ? line.angle : line.offset).toPrecision(4), ariaValueMin: low, ariaValueMax: high})
     })
   })
-  const [first, second] = emptiestCorners(view.frame)
-  place((memory.readout ??= element("div", {className: "readout"})), first.spot)
-  memory.readout.dataset.corner = first.name
-  plot.figure.legend.location = second.name
+  const {name, spot} = emptiestCorner(view.frame)
+  place((memory.readout ??= element("div", {className: "readout"})), spot)
+  memory.readout.dataset.corner = name
   if (!memory.readout.isConnected) card.shadowRoot.append(memory.readout)
 }
 
@@ -135,6 +140,9 @@ function placePlanes() {
   const {facts, layers} = plot.figure
   const card = view.parent.el
   fitFrame(view, facts)
+  const ground = getComputedStyle(view.el).getPropertyValue("--card").trim()
+  if (cover.fill_color?.value != ground) cover.setv({fill_color: {value: ground}, line_color: {value: ground}})
+  plot.figure.legend.ncols = view.el.offsetWidth > 530 * plot.figure.scale ? 5 : 3
   if (facts.lines == null) return
   playSearch(facts)
   const {answer} = memory.held ?? {}

@@ -117,10 +117,7 @@ def landscape(settings: Settings, stop: threading.Event) -> Generator[Landscape]
     except (Interrupted, InputError, NoEstimate):
         yield replace(found, problem=f"{problem} The committor could not be computed here.".strip())
         return
-    # Where the particle never goes, the committor would only clutter the map.
-    shown = known.surface.energy(solved.x[:, None], solved.y) - known.surface.energy(*known.state_a.centre)
-    values = np.where(shown <= relief.levels[-1], solved.committor, np.nan)
-    yield replace(found, committor=Contours(solved.x, solved.y, values))
+    yield replace(found, committor=Contours(solved.x, solved.y, solved.committor))
 
 
 def tst_by_angle(known: SurfaceLandscape) -> tuple[np.ndarray, np.ndarray]:

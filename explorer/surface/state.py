@@ -12,6 +12,7 @@ import numpy as np
 import param
 
 from engine import InputError, Settings
+from engine.methods import REGISTRY
 from engine.potentials import Line
 from engine.study import EFFORT
 from explorer.lessons import Lesson
@@ -80,6 +81,10 @@ class SurfaceState(StudyState):
             given["seed"] = new_seed()
         with self.editing():
             settings = changes.changed(self.settings, _without_overlay(given))
+            if settings.method != self.settings.method and "overlay" not in given:
+                committor |= (
+                    "overdamped" in REGISTRY[settings.method].needs
+                )  # It is that method's own picture.
             if settings != self.settings:
                 self.start(settings)
             self.committor = committor

@@ -102,7 +102,7 @@ class BarrierView(View):
 
 class Board(View):
     shows = ("lesson",)
-    height = 930
+    height = None
 
     def build(self) -> Any:
         kinds = (MapView, AngleView, StagesView, KappaView, ArrivalsView, BarrierView)

@@ -28,7 +28,7 @@ _TITLE = "1 · Planes and trials"
 _SCRIPTS = ("player.js", *(f"surface_{part}.js" for part in ("frame", "tst", "handles", "map")), "trials.js")
 _MOST_CELLS = 260
 """A side, in the grid from which the browser has TST."""
-_BANDS = np.linspace(0, 1, 11)
+_BANDS = (-np.inf, *np.arange(1, 10) / 10, np.inf)
 _BAND_COLOURS = interp_palette((theme.FAILURE, "#f0e442", theme.SUCCESS), len(_BANDS) - 1)
 
 _searches = itertools.count()
@@ -45,7 +45,7 @@ class MapView(View):
     height = 560
 
     def build(self) -> Any:
-        self._figure = figure = equal_scales(Figure("surface", drawings.marks(None, self.state.units), 0))
+        self._figure = figure = equal_scales(Figure("surface", drawings.marks(None, self.state.units), 5))
         self._known: Any = None
         self._asked = None
         self._add_relief()
@@ -67,6 +67,7 @@ class MapView(View):
             "trials": self._trials.source,
             "caption": self._trials.caption,
             "grid": self._grid,
+            "cover": self._overlay[-1].glyph,
             "requests": self._requests,
             "editable": self.live,
         }
@@ -91,8 +92,10 @@ class MapView(View):
         if "search" in changed and state.search:
             figure.tell(search={"id": next(_searches), "way": [line._asdict() for line in state.search]})
         # While new ones are computed the old map and planes stay, so that a slider does not make them flicker.
-        if landscape and "landscape" in changed:
+        if landscape and landscape.known is not self._known:
             self._show_landscape(landscape)
+        if landscape and changed & {"landscape", "committor"} and (state.committor or not self.live):
+            self._show_committor(landscape)
         if landscape and (placed := state.placement):
             method = REGISTRY[state.settings.method]
             figure.tell(
@@ -114,30 +117,30 @@ class MapView(View):
 
     def _add_relief(self) -> None:
         draw, nothing = self._figure.draw, {"xs": [], "ys": [], "colour": []}
-        basins, bands = (models.ColumnDataSource(dict(nothing)) for _ in range(2))
+        basins, bands, heights = (models.ColumnDataSource(dict(nothing)) for _ in range(3))
         even = models.ColumnDataSource({"x": [], "y": []}, name="surface.committor one half")
         self._overlay = [
             draw("MultiPolygons", bands, column("colour"), fill_alpha=0.3, line_alpha=0.35, line_width=0.6),
             draw("Line", even, theme.PAPER, line_width=2.5),
+            # In the card's colour, this ends the committor at the highest contour.
+            draw("MultiPolygons", heights, None, syncable=False, line_width=2),
         ]
         self._basins = draw("MultiPolygons", basins, theme.FREE_ENERGY, line_alpha=0.4, line_width=0.8)
         for renderer in (self._basins, *self._overlay):
             renderer.level = "underlay"
+        self._figure.plot.styles = {"--bk-grid-line-color": "transparent"}
 
-    def _show_landscape(self, landscape: Landscape) -> None:
-        bands, even = (renderer.data_source for renderer in self._overlay)
-        shapes, (x, y) = [], np.empty((2, 0))
-        if committor := landscape.committor:
-            edges = [-np.inf, *_BANDS[1:-1], np.inf]
-            shapes, (x, y) = (
-                [committor.between(*pair) for pair in itertools.pairwise(edges)],
-                committor.lines([0.5]),
-            )
+    def _show_committor(self, landscape: Landscape) -> None:
+        bands, even, heights = (renderer.data_source for renderer in self._overlay)
+        committor, relief = landscape.committor, landscape.relief
+        shapes = [committor.between(*edges) for edges in itertools.pairwise(_BANDS)] if committor else []
         xs, ys = ([shape[k] for shape in shapes] for k in (0, 1))
         bands.data = {"xs": xs, "ys": ys, "colour": _BAND_COLOURS[: len(shapes)]}
-        set_data(even, {"x": x, "y": y})
-        if landscape.known is self._known:
-            return
+        set_data(even, dict(zip("xy", committor.lines([0.5]) if committor else ([], []), strict=True)))
+        xs, ys = relief.contours.between(relief.levels[-1], np.inf)
+        heights.data = {"xs": [xs], "ys": [ys]}
+
+    def _show_landscape(self, landscape: Landscape) -> None:
         self._known = landscape.known
         self._basins.data_source.data = dict(landscape.relief.basins)
         self._figure.show(drawings.marks(landscape, self.state.units))

@@ -32,7 +32,8 @@ def refusals(part):
 
 
 def test_the_plots_show_the_surface_as_it_is(page):
-    _, _, root = page
+    state, _, root = page
+    state.change(overlay="committor")
     saddles, path, tst = (series(root, name) for name in ("surface.saddles", "barrier.path", "turn.tst"))
     assert [saddles["x"][0], saddles["y"][0], path["y"].max()] == pytest.approx([0, 1, 1], abs=1e-4)
     assert tst["y"].min() == pytest.approx(SURFACES["bend"].tst, rel=1e-3)
