@@ -63,6 +63,8 @@ class Drawing:
     series: tuple[Series, ...] = ()
     note: str = ""
     """Written across a plot that has nothing to show, to say why."""
+    equal_scales: bool = False
+    """For a map whose angles must be true."""
 
 
 def interval(value: Any, error: Any) -> dict[str, Any]:

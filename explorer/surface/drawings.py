@@ -73,7 +73,7 @@ def marks(landscape: Landscape | None, units: Units) -> Drawing:
 def whole_map(landscape: Landscape, units: Units, lines: Sequence[Line] = ()) -> Drawing:
     """Contours, planes, path and states, for a plot that stands still."""
     series = _contours(landscape), _planes(landscape, lines), *_path(landscape), _discs(landscape)
-    return Drawing(*_axes(landscape, units, spans=True), series)
+    return Drawing(*_axes(landscape, units, spans=True), series, equal_scales=True)
 
 
 def arrivals(
@@ -94,7 +94,7 @@ def arrivals(
         Series("arrivals", "points", theme.PLANE, x, y, label="arrivals", width=1, alpha=0.9),
         Series("escape", "line", theme.SUCCESS, along, across, label="one escape", width=1.4),
     )
-    return Drawing(*_axes(landscape, units, spans), series)
+    return Drawing(*_axes(landscape, units, spans), series, equal_scales=True)
 
 
 def barrier(landscape: Landscape | None, placed: Placement | None, units: Units) -> Drawing:
