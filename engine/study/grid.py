@@ -20,9 +20,10 @@ from engine.core.parameters import is_given
 from engine.methods import REGISTRY
 from engine.potentials import Potential, as_potential
 from engine.potentials.surfaces import Surface, as_surface
-from engine.study.parameters import PARAMETERS
+from engine.study.given import SUPERSEDED_BY, check_names, is_complete
+from engine.study.parameters import EFFORT, PARAMETERS
 from engine.study.quantities import in_working_units
-from engine.study.settings import EFFORT, SUPERSEDED_BY, Settings, as_settings, is_complete
+from engine.study.settings import Settings, as_settings
 from engine.study.surface_settings import CHAIN_ONLY, refuse_misplaced
 from engine.systems import Chain, System
 
@@ -43,7 +44,7 @@ class Grid:
     @classmethod
     def build(cls, system: Chain | Settings | None, options: Mapping[str, Any]) -> Grid:
         """Each value is checked alone. Whether the values of a point fit together shows when it is run."""
-        Settings.from_dict({name: None for name in options if name not in PARAMETERS})
+        check_names(options)
         given = in_working_units(_values_of(system) | dict(options), is_sweep=True)
         given |= {name: PARAMETERS[name].default for name in SUPERSEDED_BY if given.get(name) is None}
         surfaces = _as_axis("surface", given.get("surface")) or [given.get("surface")]

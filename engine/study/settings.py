@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
-import difflib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +17,7 @@ from engine.methods import DEFAULT_METHOD, REGISTRY, Method
 from engine.methods.base import Sampling
 from engine.methods.registry import check_needs
 from engine.potentials.surfaces import Surface, as_surface
+from engine.study.given import CHAIN_NAMES, SUPERSEDED_BY, check_names, defaults_left_out, is_complete
 from engine.study.parameters import EFFORT, PARAMETERS, SAMPLING
 from engine.study.quantities import header_caveats, in_working_units
 from engine.study.surface_settings import CHAIN_ONLY, SURFACE_ONLY, read_lines, refuse_misplaced
@@ -27,11 +27,6 @@ from engine.systems.chain.states import check_geometry
 from engine.systems.chain.system import ChainSystem
 from engine.systems.surface.particle import Particle
 from engine.systems.surface.system import SurfaceSystem
-
-_CHAIN_NAMES = tuple(entry.name for entry in fields(Chain))
-
-SUPERSEDED_BY = {"friction": "diffusion", "omega2": "potential", "a02": "potential"}
-"""Settings that must be left out when another is given. ``None`` leaves them out."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +78,7 @@ class Settings:
                 f"chain must be a Chain, such as Chain(beads=64); got {type(self.chain).__name__}."
             )
         for name, value in in_working_units(self._flat()).items():
-            if name not in _CHAIN_NAMES:
+            if name not in CHAIN_NAMES:
                 object.__setattr__(self, name, PARAMETERS[name].check(value))
         if not is_given(self.integrator):
             picks = REGISTRY[self.method].picks_integrator and self.system is None
@@ -142,7 +137,7 @@ class Settings:
                 )
 
     def _is_set(self, name: str) -> bool:
-        value, unset = getattr(self.chain if name in _CHAIN_NAMES else self, name), PARAMETERS[name].default
+        value, unset = getattr(self.chain if name in CHAIN_NAMES else self, name), PARAMETERS[name].default
         if unset is None:
             return value is not None
         return is_given(value) if isinstance(value, float) else value != unset
@@ -152,17 +147,11 @@ class Settings:
         """Build from one flat mapping of the names in `PARAMETERS`. Values may be text."""
         if not isinstance(values, Mapping):
             raise InputError(f"from_dict takes a mapping of settings; got {type(values).__name__}.")
-        return cls._build(_defaults_left_out(values) if is_complete(values) else values, None)
+        return cls._build(defaults_left_out(values) if is_complete(values) else values, None)
 
     @classmethod
     def _build(cls, values: Mapping[str, Any], system: System | None) -> Settings:
-        for name in values:
-            if name not in PARAMETERS:
-                close = difflib.get_close_matches(str(name), PARAMETERS, n=1)
-                advice = (
-                    f"Did you mean {close[0]}?" if close else f"The settings are {', '.join(PARAMETERS)}."
-                )
-                raise InputError(f"There is no setting called {str(name)[:40]!r}. {advice}")
+        check_names(values)
         values = {
             name: value
             for name, value in in_working_units(values).items()
@@ -173,12 +162,12 @@ class Settings:
                 name: value for name, value in values.items() if value is not None or name not in CHAIN_ONLY
             }
             refuse_misplaced(values, on_surface=True)
-        chain = Chain(**{name: value for name, value in values.items() if name in _CHAIN_NAMES})
-        rest = {name: value for name, value in values.items() if name not in _CHAIN_NAMES}
+        chain = Chain(**{name: value for name, value in values.items() if name in CHAIN_NAMES})
+        rest = {name: value for name, value in values.items() if name not in CHAIN_NAMES}
         return cls(chain, **rest, system=system)
 
     def _flat(self) -> dict[str, Any]:
-        return {name: getattr(self.chain if name in _CHAIN_NAMES else self, name) for name in PARAMETERS}
+        return {name: getattr(self.chain if name in CHAIN_NAMES else self, name) for name in PARAMETERS}
 
     def to_dict(self) -> dict[str, Any]:
         """One flat mapping of plain JSON data, which `from_dict` reads back, unless the system is your own."""
@@ -197,11 +186,11 @@ class Settings:
 
     def replace(self, **changes: Any) -> Settings:
         """A checked copy with some settings changed, the chain's included: ``replace(beads=64)``."""
-        before = _defaults_left_out(self._flat())
+        before = defaults_left_out(self._flat())
         # Putting a changed value back to its default leaves it out again.
         undone = changes if is_complete(changes) else {n: v for n, v in changes.items() if n in before}
         rest = {name: value for name, value in changes.items() if name not in undone}
-        return self._build(_defaults_left_out(before | undone) | rest, self.system)
+        return self._build(defaults_left_out(before | undone) | rest, self.system)
 
     def same_study(self, other: Settings) -> bool:
         """Whether both sample the same random numbers for the same system, and differ at most in effort."""
@@ -282,24 +271,6 @@ class Settings:
         return REGISTRY[self.method].build(self.build_system(check), Sampling(self.rel_error, self.splitting))
 
 
-def is_complete(values: Mapping[str, Any]) -> bool:
-    """Whether ``values`` lists every setting, as `to_dict` and files do, and so cannot say which were given."""
-    return all(name in values for name in (*_CHAIN_NAMES, *SAMPLING, "friction", "diffusion"))
-
-
-def _defaults_left_out(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if not _is_default(name, value)}
-
-
-def _is_default(name: str, value: Any) -> bool:
-    if name not in PARAMETERS or PARAMETERS[name].kind not in ("number", "integer") or value is None:
-        return False
-    try:
-        return PARAMETERS[name].check(value) == PARAMETERS[name].default
-    except InputError:  # Building the settings reports it.
-        return False
-
-
 Subject = Chain | Settings | System | None
 """The first argument of `rate` and its relatives."""
 
@@ -317,5 +288,5 @@ def as_settings(system: Subject, options: dict[str, Any]) -> Settings:
             "The first argument must be a Chain, such as Chain(beads=64), a Settings or a System; "
             f"got {system!r:.40}."
         )
-    own = _defaults_left_out({name: getattr(system, name) for name in _CHAIN_NAMES})
+    own = defaults_left_out({name: getattr(system, name) for name in CHAIN_NAMES})
     return Settings.from_dict(own | options)
