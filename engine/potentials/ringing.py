@@ -32,6 +32,16 @@ def rings(x: np.ndarray, v: np.ndarray, choice: Choice, noise: float, share: flo
     return bool((excess[within_reach] > share * height + 2 * noise).any())
 
 
+def barrier_heights(x: np.ndarray, v: np.ndarray, choice: Choice) -> tuple[float, float]:
+    """The greatest rise from the first well on, of the points and of the spline through them."""
+    from scipy.interpolate import CubicSpline
+
+    fine = np.linspace(x[max(choice.left - 1, 0)], x[choice.right], 4001)
+    curves = v[choice.left : choice.right + 1], CubicSpline(x[choice.kept], v[choice.kept])(fine)
+    of_points, of_spline = (float((curve - np.minimum.accumulate(curve)).max()) for curve in curves)
+    return of_points, of_spline
+
+
 def merge_close_points(x: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Points that are far closer to each other than is usual around them become one, at their mean."""
     steps = np.diff(x)

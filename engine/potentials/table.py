@@ -13,9 +13,9 @@ from engine.core.errors import InputError
 from engine.potentials.bins import without_constant_bins
 from engine.potentials.noise import as_smoothing, scatter, smooth, spikes
 from engine.potentials.points import as_array, clean_points
-from engine.potentials.ringing import merge_close_points, rings
+from engine.potentials.ringing import barrier_heights, merge_close_points, rings
 from engine.potentials.spline import Spline
-from engine.potentials.wells import as_hint, choose_wells
+from engine.potentials.wells import Choice, as_hint, choose_wells
 
 MIRRORED = "The escape is towards smaller x, so the potential is mirrored: positions are reported as -x."
 
@@ -62,13 +62,10 @@ class Table(Spline):
         ringing = rings(x, v, choice, noise, share)
         self._keeps_shape = interpolation == "shape-preserving" or (interpolation == "auto" and ringing)
         if self._keeps_shape:
+            notes += (_swing_note(x, v, choice, is_merged=len(merged[0]) < len(x)),)
             x, v = merged
             choice = choose_wells(x, v, hint, 7 * noise, table=True)
             ringing = rings(x, v, choice, noise, share)
-            notes += (
-                "A plain spline would swing beyond the table's points. Very close points are merged, and the "
-                "curve is kept from swinging.",
-            )
         elif ringing:
             notes += (
                 "The spline swings beyond the table's points. Read the table again for a curve that does not.",
@@ -149,6 +146,20 @@ class Table(Spline):
             "wells": self._hint and list(self._hint),
             "notes": list(self._given_notes),
         } | ({"interpolation": "shape-preserving"} if self._keeps_shape else {})
+
+
+def _swing_note(x: np.ndarray, v: np.ndarray, choice: Choice, is_merged: bool) -> str:
+    if is_merged:
+        return (
+            "A plain spline would swing beyond the table's points. Very close points are merged, and the "
+            "curve is kept from swinging."
+        )
+    of_points, of_spline = barrier_heights(x, v, choice)
+    return (
+        "The table is too coarse or too abrupt for a plain spline, which would swing beyond its points, so the "
+        f"curve is kept from swinging. The points have a barrier of {of_points:.3g}, and the spline would have "
+        f"{of_spline:.3g}. The rate is as uncertain as that difference: add points on the top and in the wells."
+    )
 
 
 def from_arrays(positions: Any, energies: Any, **options: Any) -> Table:

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -137,6 +139,13 @@ def test_a_saved_table_keeps_the_spline_that_it_ran_on():
     saved = as_potential({"kind": "table", "x": x.tolist(), "energy": v.tolist()})
     assert saved.energy(0.04) == pytest.approx(CubicSpline(x, v)(0.04))
     assert "swings" in saved.notes[0]
+
+
+def test_a_coarse_table_says_how_little_it_fixes_the_barrier():
+    x = np.linspace(-2, 2, 6)
+    (note,) = (note for note in as_potential((x, 5 * (x**2 - 1) ** 2)).notes if "too coarse" in note)
+    of_points, of_spline = map(float, re.findall(r"\d\.\d+", note))
+    assert of_points < 5 < of_spline
 
 
 def test_a_constant_behind_a_cliff_is_no_well():
