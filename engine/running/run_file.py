@@ -115,7 +115,7 @@ class RunFile:
         if result.status == "failed":
             return False
         if held is None:
-            return saving.has_answer(result.status, result.rate)
+            return result.rate is not None
         if result.force_evaluations != held.force_evaluations:
             return result.force_evaluations > held.force_evaluations
         return result.status == "converged" and (held.status, held.rate) != (result.status, result.rate)

@@ -41,7 +41,7 @@ def rate(
         system: A `Chain`, whole `Settings`, a `System` of your own, or nothing for the default chain.
         out: A file that receives checkpoints and the result. If it holds this study already, the run goes on
             from there. Any other content is refused.
-        overwrite: Start afresh, and replace ``out`` once the run has ended with an estimate or a bound.
+        overwrite: Start afresh, and replace ``out`` once the run has ended with an estimate.
         scheduler: A Dask address or client. The batches run on its workers, and the numbers stay the same.
         stop: Setting this event, like Ctrl-C, returns what has been computed, with the status ``stopped``.
         **settings: Any of the names in `PARAMETERS`, such as ``temperature``, ``method`` or ``rel_error``.

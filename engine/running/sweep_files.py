@@ -171,7 +171,7 @@ def _finished(table: SweepTable) -> int:
 
 
 def _has_answer(table: SweepTable) -> bool:
-    return any(saving.has_answer(row["status"], row["rate"]) for row in table.rows)
+    return any(row["rate"] is not None for row in table.rows)
 
 
 def _is_point(run: Record, point: dict[str, Any]) -> bool:

@@ -74,31 +74,7 @@ def save(result: Record, path: PathLike, overwrite: bool = False) -> None:
     with locked(target):
         if not overwrite:
             check_not_further(target, result)
-        if (
-            result.status in ("failed", "stopped")
-            and is_occupied(target)
-            and not _is_worth_more(result, target)
-        ):
-            raise InputError(
-                f"This run {result.status} without an estimate, so it does not replace {target}. "
-                "Choose another name, or delete that file first."
-            )
         write(result, target)
-
-
-def has_answer(status: str, rate: float | None) -> bool:
-    """Whether a run or a point has what it takes to replace another study: an estimate, or its final bound."""
-    return rate is not None or status == "bound"
-
-
-def _is_worth_more(result: Record, path: Path) -> bool:
-    if has_answer(result.status, result.rate):
-        return True
-    try:
-        saved = saved_run(path, result.settings)
-    except InputError:
-        return False
-    return saved is None or not has_answer(saved.status, saved.rate)
 
 
 def check_savable(settings: Settings) -> None:
@@ -114,6 +90,8 @@ def check_not_further(path: Path, result: Record) -> None:
     saved = saved_run(path, result.settings)
     if saved is not None and saved.force_evaluations > result.force_evaluations:
         raise InputError(f"{path} holds this same run, carried further. {KEEP_OR_OVERWRITE}")
+    if saved is not None and saved.rate is not None and result.status == "failed":
+        raise InputError(f"{path} holds this run's estimate from before it failed. {KEEP_OR_OVERWRITE}")
 
 
 def write(study: Record | xr.Dataset, path: Path) -> None:

@@ -88,6 +88,14 @@ def test_runs_and_sweeps_that_end_before_any_data(before, tmp_path, caplog):
     assert contents(tmp_path) == before
 
 
+def test_a_bound_is_kept_beside_the_file_and_not_in_its_place(before, tmp_path):
+    cold = {"temperature": 0.1, "method": "direct", "max_evaluations": 1e6, "seed": 1}
+    assert engine.rate(**cold, out="run.nc", overwrite=True).status == "bound"
+    assert engine.load("run.nc.checkpoint").upper_bound > 0
+    (tmp_path / "run.nc.checkpoint").unlink()
+    assert contents(tmp_path) == before
+
+
 def test_a_finished_study_is_not_written_again(before, tmp_path):
     assert engine.resume("run.nc").status == "converged"
     engine.sweep(**SWEEP, out="sweep.nc")
@@ -100,9 +108,8 @@ def test_a_failure_after_checkpoints(before, breaking, tmp_path):
     assert engine.rate(beads=3, rel_error=1e-4, out="run.nc", overwrite=True).status == "failed"
     failed = engine.resume("run.nc", rel_error=1e-4)
     assert failed.status == "failed"
-    for overwrite in (False, True):
-        with pytest.raises(engine.InputError, match="failed without an estimate"):
-            failed.save("run.nc", overwrite=overwrite)
+    with pytest.raises(engine.InputError, match="before it failed"):
+        failed.save("run.nc")
     assert engine.sweep(beads=[3], rel_error=1e-4, out="sweep.nc", overwrite=True).status == "failed"
     assert contents(tmp_path) == before
 
