@@ -96,6 +96,8 @@ class Parameter:
             return float(f"{number / 100:.15g}")
         if unit and self.name == "max_seconds":
             return converted(text, "s", self.name)
+        if unit in ("°", "deg", "degrees") and self.name in ("angle", "plane_angles"):
+            return number
         if unit:
             raise AmbiguousText("no unit can be used here")
         return number

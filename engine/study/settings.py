@@ -263,8 +263,9 @@ class Settings:
         particle = Particle(bath.mass, bath.temperature, bath.friction, bath.rate_factor, bath.time_unit)
         lines = read_lines(self.angle, self.offset, self.planes, self.plane_angles, self.stages)
         integrator = default("integrator") if self.integrator == "auto" else str(self.integrator)
-        states, steps = (self.start, self.target, self.radius), (integrator, self.dt)
-        return SurfaceSystem(self.surface, particle, *states, *lines, self.stages, *steps, check)
+        return SurfaceSystem(
+            self.surface, particle, self.start, self.target, self.radius, lines, integrator, self.dt, check
+        )
 
     def build_method(self, check: Check = never_stop) -> Method:
         """The method, on its system. Internal to the engine."""

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from engine.core.errors import InputError
+from engine.systems.surface.planes import GivenLines
 
 SURFACE_ONLY = ("surface", "start", "target", "radius", "angle", "offset", "plane_angles")
 CHAIN_ONLY = ("beads", "spring", "omega2", "a02", "potential", "state_a", "state_b")
@@ -21,29 +21,20 @@ def refuse_misplaced(given: Iterable[str], on_surface: bool) -> None:
             raise InputError(f"{name} applies only to a surface. Give a surface, or leave {name} out.")
 
 
-class Lines(NamedTuple):
-    """λ₀ and the planes after it. ``None`` is automatic."""
-
-    angle: float | None
-    offset: float | None
-    later_offsets: tuple[float, ...] | None
-    later_angles: tuple[float, ...] | None
-
-
 def read_lines(
     angle: float | None,
     offset: float | None,
     planes: tuple[float, ...] | None,
     plane_angles: tuple[float, ...] | None,
     stages: int | None,
-) -> Lines:
+) -> GivenLines:
     """As for a chain, ``planes`` begins with λ₀; unless ``offset`` gives another, and they all come after it."""
     if planes is None:
         if plane_angles is not None:
             raise InputError(
                 "plane_angles turns the planes that are listed in planes: give their offsets too."
             )
-        return Lines(angle, offset, None, None)
+        return GivenLines(angle, offset, stages=stages)
     later = planes[1:] if offset in (None, planes[0]) else planes
     if plane_angles is not None and len(plane_angles) not in (len(later), len(planes)):
         raise InputError(
@@ -59,6 +50,5 @@ def read_lines(
         raise InputError("Give planes or stages, not both. With stages, planes may hold λ₀ alone.")
     if later and plane_angles is None and offset is not None and later[0] < offset:
         raise InputError(f"planes must lie beyond λ₀, whose offset is {offset:g}; got {later[0]:g}.")
-    return Lines(
-        angle, planes[0] if offset is None else offset, None if stages else later, plane_angles or None
-    )
+    first = planes[0] if offset is None else offset
+    return GivenLines(angle, first, None if stages else later, plane_angles or None, stages)

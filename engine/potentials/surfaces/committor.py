@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,41 +11,20 @@ from numpy.typing import ArrayLike
 from engine.core.errors import InputError
 from engine.core.stopping import Check, never_stop
 from engine.potentials.surfaces.axes import Axis, halved
-from engine.potentials.surfaces.network import B, solve_network
+from engine.potentials.surfaces.base import Function
+from engine.potentials.surfaces.volumes import Overdamped, solve_on_cells
 
 MAX_GRID_POINTS = 2048 * 2048
 MAX_CELLS = 350_000
 """The finest grid that is solved on. Larger data is interpolated onto it."""
 _FIRST_CELLS = 64
 _TOLERANCE = 0.01
-_MAX_LOG_RATIO = 650
-
-_Energy = Callable[[np.ndarray, np.ndarray], np.ndarray]
-
-
-@dataclass(frozen=True)
-class Overdamped:
-    """The solution of the Smoluchowski equation. Rates are in the units of D over length squared."""
-
-    rate: float
-    reverse_rate: float
-    rel_error: float
-    """The error that the cells' size leaves, estimated from the last two grids. Usually an upper limit."""
-    x: np.ndarray
-    y: np.ndarray
-    """(nx,) and (ny,): the centres of the solver's cells, which are finer near the discs."""
-    energy: np.ndarray
-    """(nx, ny) in kT."""
-    committor: np.ndarray
-    """(nx, ny): the chance of reaching B before A. NaN where unsampled, or cut off from both."""
-    to_start: np.ndarray
-    """1 - committor, with its own small values intact."""
 
 
 def overdamped_rate(
     x: ArrayLike,
     y: ArrayLike,
-    energy: ArrayLike | _Energy,
+    energy: ArrayLike | Function,
     start: ArrayLike,
     target: ArrayLike,
     radius: ArrayLike,
@@ -97,9 +75,8 @@ def overdamped_rate(
     unused = 0 if callable(energy) else -min(levels)
     coarse = None
     while True:
-        fine = _solve(axes, faces, energy_at, centres, radii, diffusions, check)
-        last = coarse is not None or unused <= 0
-        last &= 4 * len(faces[0]) * len(faces[1]) > MAX_CELLS
+        fine = solve_on_cells(axes, faces, energy_at, centres, radii, diffusions, check)
+        last = 4 * len(faces[0]) * len(faces[1]) > MAX_CELLS
         if fine and rough:
             return fine
         if fine and coarse:
@@ -107,12 +84,9 @@ def overdamped_rate(
             change = math.log(fine.rate / coarse.rate) / 3
             if last or (unused <= 0 and abs(change) < _TOLERANCE):
                 back = math.log(fine.reverse_rate / coarse.reverse_rate) / 3
-                rates = {
-                    "rate": fine.rate * math.exp(change),
-                    "reverse_rate": fine.reverse_rate * math.exp(back),
-                }
-                return replace(fine, **rates, rel_error=max(abs(change), 1e-4))
-        if not fine and (unused <= 0 or 4 * len(faces[0]) * len(faces[1]) > MAX_CELLS):
+                rate, reverse = fine.rate * math.exp(change), fine.reverse_rate * math.exp(back)
+                return replace(fine, rate=rate, reverse_rate=reverse, rel_error=max(abs(change), 1e-4))
+        if not fine and (last or (unused <= 0 and not callable(energy))):
             raise InputError(
                 "No sampled path joins the two states, so the surface says nothing about the barrier between "
                 "them. Sample the region in between, or choose other states."
@@ -134,11 +108,11 @@ def _axis(values: ArrayLike, period: float | None, name: str) -> Axis:
 def _positive_pair(value: ArrayLike, name: str) -> np.ndarray:
     pair = np.asarray(value, float).ravel()
     if len(pair) not in (1, 2) or not (np.isfinite(pair) & (pair > 0)).all():
-        raise InputError(f"The {name} must be one positive number, or one for each axis; got {value}.")
+        raise InputError(f"The {name} must be one positive number, or one for each axis; got {value!r}.")
     return np.broadcast_to(pair, 2)
 
 
-def _interpolant(axes: tuple[Axis, Axis], values: np.ndarray, x: ArrayLike, y: ArrayLike) -> _Energy:
+def _interpolant(axes: tuple[Axis, Axis], values: np.ndarray, x: ArrayLike, y: ArrayLike) -> Function:
     if values.shape != (np.size(x), np.size(y)):
         raise InputError(f"The energy must have the shape {(np.size(x), np.size(y))}; got {values.shape}.")
     if values.size > MAX_GRID_POINTS:
@@ -149,7 +123,7 @@ def _interpolant(axes: tuple[Axis, Axis], values: np.ndarray, x: ArrayLike, y: A
     return lambda x, y: axes[1].interpolate(axes[0].interpolate(values, x.ravel()).T, y.ravel()).T
 
 
-def _check_discs(axes: tuple[Axis, Axis], centres: np.ndarray, radii: np.ndarray, energy: _Energy) -> None:
+def _check_discs(axes: tuple[Axis, Axis], centres: np.ndarray, radii: np.ndarray, energy: Function) -> None:
     for centre in centres:
         where = f"({centre[0]:.4g}, {centre[1]:.4g})"
         for axis, value in zip(axes, centre, strict=True):
@@ -168,83 +142,3 @@ def _check_discs(axes: tuple[Axis, Axis], centres: np.ndarray, radii: np.ndarray
             f"The discs of A and B overlap. Choose a radius under {radii[0] * nearest / 2:.3g}, or states that "
             "lie further apart."
         )
-
-
-def _solve(
-    axes: tuple[Axis, Axis],
-    faces: list[np.ndarray],
-    energy_at: _Energy,
-    centres: np.ndarray,
-    radii: np.ndarray,
-    diffusions: np.ndarray,
-    check: Check,
-) -> Overdamped | None:
-    """One grid's solution, or None if A and B are not joined on it."""
-    from scipy.special import logsumexp
-
-    middles, widths = [(edges[1:] + edges[:-1]) / 2 for edges in faces], [np.diff(edges) for edges in faces]
-    energy = np.asarray(energy_at(middles[0][:, None], middles[1][None, :]), float)
-    energy = np.where(np.isfinite(energy), energy, np.nan)
-    node = np.arange(2, energy.size + 2).reshape(energy.shape)
-    # Where each cell of a disc lies in it, in radii.
-    within = np.zeros((2, *energy.shape))
-    for index, centre in enumerate(centres):
-        offsets = np.meshgrid(
-            *(axes[k].separation(middles[k], centre[k]) / radii[min(index, B), k] for k in (0, 1)),
-            indexing="ij",
-        )
-        inside = np.hypot(*offsets) < 1
-        node[inside], within[:, inside] = min(index, B), np.array(offsets)[:, inside]
-
-    edges = []
-    for k, turn in enumerate((np.asarray, np.transpose)):
-        offsets = [turn(within[k]), turn(within[1 - k])]
-        area = diffusions[k] * widths[1 - k]
-        edges.append(
-            _edges(turn(node), turn(energy), offsets, widths[k], area, radii[:, k], bool(axes[k].period))
-        )
-    first, second, logs = map(np.concatenate, zip(*edges, strict=True))
-    solved = solve_network(energy.size + 2, first, second, logs, check)
-    if solved is None:
-        return None
-    to_a, to_b = (np.where(np.isnan(energy), np.nan, chance[node]) for chance in (solved.to_a, solved.to_b))
-    reached = ~np.isnan(to_b)
-    log_weights = (np.log(np.outer(*widths)) - energy)[reached]
-    with np.errstate(divide="ignore"):
-        forward, back = (solved.log_flux - logsumexp(log_weights + np.log(q[reached])) for q in (to_a, to_b))
-    if not forward - math.log(diffusions[0] / radii[1, 0] ** 2) > -_MAX_LOG_RATIO:
-        raise InputError(
-            "The barrier is over 600 times the thermal energy, where rates underflow. Raise the temperature, "
-            "or check the units."
-        )
-    return Overdamped(math.exp(forward), math.exp(max(back, -700)), math.nan, *middles, energy, to_b, to_a)
-
-
-def _edges(
-    node: np.ndarray,
-    energy: np.ndarray,
-    within: list[np.ndarray],
-    widths: np.ndarray,
-    area: np.ndarray,
-    radii: np.ndarray,
-    periodic: bool,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The two nodes and the log of area / ∫exp(V)ds, for the neighbours along the first axis.
-
-    V is straight between cells (Scharfetter and Gummel). An edge into a disc ends at its rim, which keeps
-    the error of second order.
-    """
-    here = np.arange(len(node) - (not periodic))
-    there = (here + 1) % len(node)
-    length = ((widths[here] + widths[there]) / 2)[:, None]
-    radius = radii[np.minimum(node, B)]
-    half_chord = np.sqrt(1 - within[1] ** 2)
-    begin = np.where(node[here] <= B, ((half_chord - within[0]) * radius)[here] / length, 0)
-    end = np.where(node[there] <= B, 1 - ((half_chord + within[0]) * radius)[there] / length, 1)
-    share = np.maximum(end - begin, 1e-6)
-    rise = energy[there] - energy[here]
-    highest = energy[here] + np.maximum(rise * begin, rise * end)
-    drop = np.maximum(np.abs(rise) * share, 1e-12)
-    logs = np.log(area / (length * share) * drop / -np.expm1(-drop)) - highest
-    real = ~np.isnan(logs) & (node[here] != node[there])
-    return node[here][real], node[there][real], logs[real]

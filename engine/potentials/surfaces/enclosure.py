@@ -31,7 +31,7 @@ def _sampled(
     counts: np.ndarray,
     margin: float,
 ) -> Box:
-    x, y = (np.linspace(*corners[:, k], counts[k]) for k in (0, 1))
+    x, y = (np.linspace(corners[0, k], corners[1, k], counts[k]) for k in (0, 1))
     blank = Box(surface, minima, temperature, x, y, np.empty(0), np.empty(0), margin)
     energy = blank.reduced(x[:, None], y)
     level = flood(energy, tuple(map(int, blank.cell(*minima.start))))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Callable
 from functools import cached_property
@@ -102,7 +103,7 @@ class GridSurface(Surface):
             "name": self._name,
             "x": self._x.tolist(),
             "y": self._y.tolist(),
-            "energy": np.where(np.isnan(self._energy), None, self._energy).tolist(),  # type: ignore[call-overload]
+            "energy": [[None if math.isnan(v) else v for v in row] for row in self._energy.tolist()],
             "ends": self._ends and [list(point) for point in self._ends],
         }
 
@@ -175,4 +176,4 @@ def from_function(
     height = 10 * temperature * (box.barrier + box.margin)
     excess = np.maximum(energy - box.bottom - height, 0)
     energy = np.minimum(energy, box.bottom + height) + height * np.log1p(excess / height)
-    return GridSurface(*axes, energy, source.label, minima.points if start or target else None)
+    return GridSurface(axes[0], axes[1], energy, source.label, minima.points if start or target else None)

@@ -157,9 +157,9 @@ def best_line(box: Box) -> Line:
         if len(chosen) < _CANDIDATES and all(np.abs(hollow - other).max() > 4 for other in chosen):
             chosen.append(hollow)
     found, _ = descend(_cost(box), [(turns[i], shares[j]) for i, j in chosen], 0.05, 2e-3)
-    line = _line_at(box, found[_cost(box)(*found.T).argmin()])
-    angle = round(line.angle, 2) + 0.0
-    return best_offset(box, angle)
+    # Mirror images tie, and rounding must not choose between them: every process has to find the same line.
+    line = _line_at(box, found[(_cost(box)(*found.T) - 1e-4 * np.sign(found[:, 0])).argmin()])
+    return best_offset(box, round(line.angle, 2) + 0.0)
 
 
 @lru_cache(maxsize=256)

@@ -77,8 +77,12 @@ def check_poles(function: Function, bottoms: np.ndarray, length: float) -> None:
     ring = length * np.column_stack([np.cos(angles), np.sin(angles)])[:, None]
     with np.errstate(invalid="ignore"):
         centre = values_at(function, bottoms)
-        near, far = (values_at(function, bottoms + size * ring).max(axis=0) - centre for size in (1e-6, 1e-2))
-        poles = (centre == -np.inf) | (np.isfinite(far) & (near > 0.05 * far + 1e-9 * np.abs(centre)))
+        near, middle, far = (
+            values_at(function, bottoms + size * ring).max(axis=0) - centre for size in (1e-6, 1e-4, 1e-2)
+        )
+        poles = (centre == -np.inf) | (
+            np.isfinite(far) & (near > 0.05 * np.maximum(abs(middle), abs(far)) + 1e-9 * np.abs(centre))
+        )
     if poles.any():
         where = np.round(bottoms[poles][0], 4 - math.floor(math.log10(length)))
         raise InputError(
@@ -126,7 +130,8 @@ def _distinct(surface: Surface, points: np.ndarray) -> np.ndarray:
     values = values_at(surface.energy, points)
     spread = np.ptp(values[np.isfinite(values)]) if np.isfinite(values).any() else 0
     rank = np.round(values / max(1e-6 * spread, 1e-6 * np.abs(values).min(), 1e-200))
-    points, kept = points[np.lexsort((np.hypot(*points.T), rank))], []
+    points = points[np.lexsort((np.hypot(*points.T), rank))]
+    kept: list[np.ndarray] = []
     while len(points) and len(kept) <= _RIVALS:
         same = no_ridge_between(surface.energy, points[0], points)
         same[0] = True

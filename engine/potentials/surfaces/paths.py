@@ -118,7 +118,8 @@ def _slide(box: Box, starts: np.ndarray, directions: np.ndarray) -> list[np.ndar
 def _network(box: Box) -> tuple[np.ndarray, list[_Link]]:
     """(n, 2) minima, the start and the target first, and the saddles that join them."""
     energy, near = box.surface.energy, box.spacing.max()
-    candidates, points = _saddles(box), []
+    candidates = _saddles(box)
+    points: list[np.ndarray] = []
     candidates = candidates[np.argsort(-values_at(energy, candidates))]
     while len(candidates) and len(points) < _MAX_SADDLES:
         points.append(candidates[0])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from engine.potentials.surfaces.lines import Line
 from engine.systems.base import Timescales
 from engine.systems.caveats import LONG_LINGERING, LOW_BARRIER, low_barrier
 from engine.systems.surface.wells import Wells
@@ -42,3 +43,15 @@ def large_discs(wells: Wells) -> list[str]:
                 "can differ by more than their errors. Choose a smaller radius."
             )
     return found
+
+
+def line_through_b(wells: Wells, line: Line, times: Timescales) -> list[str]:
+    """That makes no difference in a deep well with enough friction, where a particle in B stays."""
+    box, target = wells.box, wells.box.minima.points[1]
+    may_return = times.damping or box.reduced(*target) > box.barrier - 4
+    if may_return and line.normal @ target - line.offset < wells.radius:
+        return [
+            "λ₀ cuts the disc of B. The methods that correct TST count only arrivals beyond the line, and come out "
+            "lower if the particle can turn back from B. Move the line, or choose a smaller radius."
+        ]
+    return []

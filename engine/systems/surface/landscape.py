@@ -13,10 +13,10 @@ from engine.core.geometry import Disc
 from engine.core.stopping import Check, never_stop
 from engine.potentials.surfaces import lines
 from engine.potentials.surfaces.box import Box
-from engine.potentials.surfaces.committor import Overdamped
 from engine.potentials.surfaces.descent import derivatives
 from engine.potentials.surfaces.lines import Line
 from engine.potentials.surfaces.paths import SurfacePath, difference_step, surface_path
+from engine.potentials.surfaces.volumes import Overdamped
 from engine.systems.base import HarmonicRate
 from engine.systems.surface.particle import Particle
 from engine.systems.surface.wells import solve_overdamped

@@ -8,8 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from engine.core.errors import InputError, NoEstimate
 from engine.core.geometry import Disc, Plane, Region
 from engine.core.stopping import Check, never_stop
@@ -19,16 +17,18 @@ from engine.potentials.surfaces.box import Box
 from engine.potentials.surfaces.enclosure import find_box
 from engine.potentials.surfaces.lines import Line
 from engine.potentials.surfaces.minima import find_minima
-from engine.systems.base import Equilibrium, HarmonicRate, System, Timescales
+from engine.systems.base import HarmonicRate, System, Timescales
 from engine.systems.caveats import LONG_LINGERING, LOW_BARRIER
 from engine.systems.surface import caveats, placement
 from engine.systems.surface.dynamics import SurfaceDynamics, surface_kernel
+from engine.systems.surface.equilibrium import SurfaceEquilibrium
 from engine.systems.surface.landscape import SurfaceLandscape
 from engine.systems.surface.particle import Particle
+from engine.systems.surface.planes import AUTOMATIC, GivenLines, Planes
 from engine.systems.surface.wells import Wells, check_radius, find_wells, thermal_radius
-from engine.systems.walkers import Work
 
 _SETTLED = 12  # In T.
+_UNRESOLVED = 0.05  # Before extrapolation, which leaves a small part of it.
 
 
 @dataclass(eq=False)
@@ -40,11 +40,7 @@ class SurfaceSystem(System):
     start: Point | None = None
     target: Point | None = None
     radius: float | None = None
-    angle: float | None = None
-    offset: float | None = None
-    later_offsets: tuple[float, ...] | None = None
-    later_angles: tuple[float, ...] | None = None
-    stages: int | None = None
+    given: GivenLines = AUTOMATIC
     integrator: str = "baoab"
     dt: float | None = None
     check: Check = never_stop
@@ -62,7 +58,7 @@ class SurfaceSystem(System):
     def landscape(self) -> SurfaceLandscape:
         radius = self.radius or thermal_radius(self.box)
         check_radius(self.box, radius)
-        return SurfaceLandscape(self.box, self.particle, radius, self.angle, self.offset)
+        return SurfaceLandscape(self.box, self.particle, radius, self.given.angle, self.given.offset)
 
     def validate(self) -> None:
         """Raise InputError for what cannot be run."""
@@ -70,17 +66,7 @@ class SurfaceSystem(System):
             raise InputError(
                 "The integrator cayley is for a chain's springs. On a surface choose baoab or bbk."
             )
-        landscape = self.landscape
-        if self.angle is not None:
-            landscape.offset_range(self.angle)
-        if self.offset is not None:
-            lines.check_line(self.box, landscape.line)
-        for line in self._later_lines or ():
-            if line.normal @ self.box.minima.target < line.offset:
-                raise InputError(
-                    f"The plane at {line.angle:.4g}° with the offset {line.offset:g} has B behind it. Choose an "
-                    f"offset under {line.normal @ self.box.minima.target:.4g}, or turn it towards B."
-                )
+        self._planes.validate()
         if self.dt is not None:
             self.particle.check_step(self.dt, self.box.stiffness)
         if self.box.barrier < 0.1 and self.best_barrier < 0.5:
@@ -89,12 +75,9 @@ class SurfaceSystem(System):
                 "thermal energy. Give the surface a barrier, or lower the temperature."
             )
 
-    @property
-    def _later_lines(self) -> list[Line] | None:
-        if self.later_offsets is None:
-            return None
-        angles = self.later_angles or [self.landscape.line.angle] * len(self.later_offsets)
-        return [Line(*pair) for pair in zip(angles, self.later_offsets, strict=True)]
+    @cached_property
+    def _planes(self) -> Planes:
+        return Planes(self.box, self.landscape, self.given)
 
     @cached_property
     def wells(self) -> Wells:
@@ -137,10 +120,8 @@ class SurfaceSystem(System):
         frequency = math.sqrt(8 * max(box.barrier, 1.0)) * particle.thermal_speed / to_pass
         diffusion, damping = particle.temperature / particle.friction, particle.damping_time
         flux = math.exp(float(lines.log_flux(box, *lines.best_line(box))) - self.wells.log_population)
-        tst, overdamped = (
-            flux * particle.thermal_speed / math.sqrt(2 * math.pi),
-            self.wells.solution.rate * diffusion,
-        )
+        tst = flux * particle.thermal_speed / math.sqrt(2 * math.pi)
+        overdamped = self.wells.solution.rate * diffusion
         width = min(flux / self.wells.solution.rate, 2 * box.minima.distance)
         return Timescales(
             relaxation=8 * damping + 4 / (damping * frequency**2),
@@ -151,52 +132,17 @@ class SurfaceSystem(System):
             lingering=self.wells.lingering,
         )
 
-    @cached_property
-    def _lines_from_a(self) -> list[Line]:
-        landscape, radius = self.landscape, self.landscape.state_b.radius
-        if (
-            self.angle is None
-            and self.offset is None
-            and self.later_offsets is None
-            and self._path is not None
-        ):
-            return placement.lines_along(self.box, self._path, radius, self.stages)
-        top, later = landscape.line, self._later_lines
-        edge = placement.edge_of_well(self.box, top.angle, landscape.best_line(top.angle).offset)
-        if later is None:
-            return placement.parallel_lines(self.box, edge, radius, self.stages)
-        return [edge] * (top.offset > edge.offset) + [top, *later]
-
-    @cached_property
-    def _path(self) -> np.ndarray | None:
-        try:
-            return self.landscape.path.configurations
-        except NoEstimate:
-            return None
-
     def planes(self) -> Sequence[Plane]:
-        return [line.plane for line in self._lines_from_a]
+        return [line.plane for line in self._planes.from_a]
 
     @cached_property
     def source(self) -> Region:
-        edge, start = self._lines_from_a[0].plane, self.box.minima.start
-        source = edge.behind & ~self.state_b
-        path = np.empty((0, 2)) if self._path is None else self._path
-        ahead = edge.ahead.contains(path)
-        # A path that winds back behind the first plane has not failed by that.
-        if len(back := path[~ahead & np.logical_or.accumulate(ahead)]):
-            source &= Disc(start, 0.7 * float(np.hypot(*(back - start).T).min()))
-        return source
-
-    def lines_from_top(self) -> list[Line]:
-        """λ₀, and the planes after it."""
-        first, later = self.landscape.line, self._later_lines
-        if later is None:
-            return placement.parallel_lines(self.box, first, self.landscape.state_b.radius, self.stages)
-        return [first, *later]
+        return self._planes.source & ~self.state_b
 
     def stage_probability(self, first: Plane, start: Plane, goal: Plane | None) -> float:
-        return placement.stage_probability(self.box, Line.of(first), Line.of(start), goal and Line.of(goal))
+        return placement.stage_probability(
+            self.box, Line.of(first), Line.of(start), Line.of(goal) if goal else None
+        )
 
     def import_kernels(self) -> None:
         surface_kernel()
@@ -211,7 +157,7 @@ class SurfaceSystem(System):
         step = self.particle.automatic_step(self.box.stiffness, self.integrator, paper_recipe=paper_recipe)
         if self.box.is_rough:  # A step that leaps over a corner gains or loses energy there.
             step = min(step, self.box.spacing.min() / self.particle.thermal_speed)
-        # Where it matters just when B is met, a step must not leap across the disc's rim.
+        # Under a low barrier, and at low friction, it matters just when B is met: a step must not leap past its rim.
         if self.height < LOW_BARRIER:
             step /= 2
         if self.timescales.damping:
@@ -222,26 +168,26 @@ class SurfaceSystem(System):
         return SurfaceDynamics(self.particle, self.wells, self.integrator, self.dt or step, step)
 
     def equilibrium(self) -> SurfaceEquilibrium:
-        return SurfaceEquilibrium(self)
+        return SurfaceEquilibrium(self.wells, self.landscape, self._planes)
 
     def harmonic(self) -> HarmonicRate:
         return self.landscape.harmonic()
 
     def overdamped(self) -> float:
-        particle = self.particle
-        return (
-            self.landscape.committor(self.check).rate
-            * particle.temperature
-            / particle.friction
-            * self.rate_factor
-        )
+        solution = self.landscape.committor(self.check)
+        if solution.rel_error > _UNRESOLVED:
+            raise NoEstimate(
+                f"The finest grid does not resolve this surface: its error is about {solution.rel_error:.0%}. "
+                "Run trajectories at a high friction instead."
+            )
+        return solution.rate * self.particle.temperature / self.particle.friction * self.rate_factor
 
     @property
     def label(self) -> str:
         return f"the surface {self.surface.label}"
 
     def saddle_energy(self) -> float | None:
-        return None if self._path is None else self.landscape.path.saddle.energy
+        return None if self._planes.path is None else self.landscape.path.saddle.energy
 
     def known_fields(self) -> dict[str, Any]:
         landscape = self.landscape
@@ -267,29 +213,5 @@ class SurfaceSystem(System):
             *self.box.notes,
             *caveats.no_single_rate(self.height, self.wells, self.timescales),
             *caveats.large_discs(self.wells),
+            *caveats.line_through_b(self.wells, self.landscape.line, self.timescales),
         ]
-
-
-@dataclass(frozen=True, eq=False)
-class SurfaceEquilibrium(Equilibrium):
-    """By quadrature along each line."""
-
-    system: SurfaceSystem
-
-    def planes(self) -> Sequence[Plane]:
-        return [line.plane for line in self.system.lines_from_top()]
-
-    def tst_rate(self, plane: Plane) -> float:
-        angle, offset = Line.of(plane)
-        return self.system.landscape.tst_rate(offset, angle=angle)
-
-    def share_behind(self, plane: Plane) -> float:
-        return math.exp(
-            lines.log_population(self.system.box, Line.of(plane)) - self.system.wells.log_population
-        )
-
-    def draw(self, plane: Plane, count: int, work: Work) -> np.ndarray:
-        return lines.draw_on(self.system.box, Line.of(plane), count, work.rng)
-
-    def free_energy(self, offsets: np.ndarray) -> np.ndarray:
-        return self.system.landscape.at(offsets) / self.system.particle.temperature

@@ -99,6 +99,15 @@ def test_a_run_loses_nothing_with_a_killed_worker(dask, monkeypatch):
     assert_same_run(result, local)
 
 
+def test_a_surface_goes_to_the_workers(dask, monkeypatch):
+    run = {"surface": lambda x, y: (x * x - 1) ** 2 + 2 * (y - x / 2) ** 2, "temperature": 0.2, "angle": 40}
+    settings = engine.Settings.from_dict(run | {"rel_error": 0.02, "seed": 7})
+    local = engine.rate(settings)
+    dask.fill(1)
+    monkeypatch.setattr("engine.running.batches.work_for", None)
+    assert_same_run(engine.rate(settings, scheduler=dask.address), local)
+
+
 def test_a_sweep_loses_nothing_with_a_killed_worker(dask, monkeypatch, tmp_path):
     local = engine.sweep(**SWEEP)
     dask.fill(2)

@@ -52,7 +52,7 @@ def test_the_json_of_a_result_repeats_it():
 
 
 def test_the_command_takes_the_states_and_the_line(capsys):
-    options = "--from -1,-0.5 --to=(1,0.5) --radius 0.15 --temperature 0.2 --angle -10 --method tst --json"
+    options = "--from -1,-0.5 --to=(1,0.5) --radius 0.15 --temperature 0.2 --angle -10° --method tst --json"
     assert main(["rate", "--surface", ROW.formula, *options.split()]) == 0
     found = json.loads(capsys.readouterr().out)
     assert (found["angle"], found["offset"], found["radius"]) == (-10, 0, 0.15)
