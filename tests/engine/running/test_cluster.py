@@ -104,7 +104,7 @@ def test_a_surface_goes_to_the_workers(dask, monkeypatch):
     settings = engine.Settings.from_dict(run | {"rel_error": 0.02, "seed": 7})
     local = engine.rate(settings)
     dask.fill(1)
-    monkeypatch.setattr("engine.running.batches.work_for", None)
+    monkeypatch.setattr("engine.running.batches._run", None)
     assert_same_run(engine.rate(settings, scheduler=dask.address), local)
 
 
