@@ -145,6 +145,7 @@ async def cost_of_a_tab(address: str, process: psutil.Process, count: int = 4) -
 
 async def lesson(address: str, process: psutil.Process, options: argparse.Namespace) -> bool:
     await cost_of_a_tab(address, process)
+    await asyncio.sleep(options.head_start)
     tabs = [Tab() for _ in range(options.tabs)]
     memory = [0]
 
@@ -229,6 +230,7 @@ def main() -> int:
         "--changes", type=int, default=5, choices=range(1, 21), metavar="1..20", help="of N, per tab"
     )
     parser.add_argument("--arrival", type=float, default=15, help="seconds within which all tabs open")
+    parser.add_argument("--head-start", type=float, default=15, help="idle seconds before the class arrives")
     parser.add_argument("--own-seeds", action="store_true", help="so that no run is shared; each goes to 3%%")
     parser.add_argument(
         "--first-picture", action="store_true", help="time the page's load in Chromium instead"

@@ -26,8 +26,7 @@ class Address(View):
         carrier.js_on_change("name", rewrite)
         keys = sorted({key for system in systems().values() for key in system.state.keys})
         listen = models.CustomJS(args={"pressed": carrier, "keys": keys}, code=asset("keys.js"))
-        if document := pn.state.curdoc:
-            document.js_on_event("document_ready", rewrite, listen)
+        self.state.load_scripts += [rewrite, listen]
         carrier.on_change("tags", lambda attribute, old, new: self._press(str(new[0])))
         return pn.pane.Bokeh(carrier)
 

@@ -6,8 +6,6 @@ import difflib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from bokeh.document import Document
-
 from engine import InputError
 from explorer.lessons import LESSONS, Lesson
 from explorer.live.host import Host
@@ -17,9 +15,14 @@ from explorer.systems import implied_system, open_system, systems
 _MOST_PROBLEMS = 5
 
 
-def session_from(query: Mapping[str, str], host: Host, document: Document | None = None) -> Session:
-    """A running page. Whatever is wrong with the link is in its notice."""
-    session, problems = Session(host, document), []
+def session_from(query: Mapping[str, str], host: Host) -> Session:
+    follow_link(session := Session(host), query)
+    return session
+
+
+def follow_link(session: Session, query: Mapping[str, str]) -> None:
+    """Whatever is wrong with the link goes into the page's notice."""
+    problems = []
 
     def choice(name: str, allowed: Iterable[str]) -> Any:
         if name not in query or query[name] in allowed:
@@ -52,7 +55,6 @@ def session_from(query: Mapping[str, str], host: Host, document: Document | None
     state = session.state
     state.tab = tab or state.tab
     state.notice = " ".join([*problems[:_MOST_PROBLEMS], state.notice]).strip()
-    return session
 
 
 def _open_what_can_be(session: Session, name: str, lesson: Lesson | None, given: dict[str, Any]) -> list[str]:
@@ -76,7 +78,8 @@ def _open_what_can_be(session: Session, name: str, lesson: Lesson | None, given:
             return [unused(key, reason)]
     if reason := refusal({}):
         if lesson is None:  # Not even the defaults suit this server.
-            raise InputError(reason)
+            open_system(session, name)
+            return [f"The link's settings are not used. {reason}"]
         return [f"The link's lesson is not used. {reason}", *_open_what_can_be(session, name, None, given)]
     kept: dict[str, Any] = {}
     problems = []

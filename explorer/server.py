@@ -13,6 +13,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.application.handlers import Handler
+from bokeh.document import Document
 from bokeh.settings import settings as bokeh_settings
 from panel.io.application import build_applications
 from tornado.netutil import bind_sockets
@@ -24,9 +25,11 @@ from engine.running import must_compile
 from explorer.charts.sketch import sketch
 from explorer.frame import Frame
 from explorer.live.host import Host, public_host
-from explorer.opening import session_from
+from explorer.live.session import Session
+from explorer.opening import follow_link, session_from
 from explorer.origins import allowed_origins
 from explorer.page import Page
+from explorer.spares import Spares
 from explorer.systems import systems
 from explorer.theme import asset
 
@@ -36,17 +39,22 @@ _COMPILE_AFTER = 3.0
 _LOOPBACK = ("localhost", "127.0.0.1")
 
 
-def open_tab(host: Host | None = None) -> Any:
+def open_tab(host: Host | None = None, spares: Spares | None = None) -> Any:
     """The page for the browser tab that is being served, with the settings of its link."""
     pn.extension("katex")
     host = host or public_host()
-    document: Any = pn.state.curdoc
-    query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
+    document: Any = pn.state.curdoc or Document()
     if host.tabs >= host.max_tabs:
         document.template = asset("full.html")
         document.template_variables["most"] = host.max_tabs
         return pn.Spacer()
-    session = session_from(query, host, document)
+    query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
+    session, frame = (spares and spares.take(query)) or (Session(host, served=True), None)
+    follow_link(session, query)
+    session.poll()  # A landscape that is known already is in the page as it opens.
+    if frame is None:
+        frame = Frame(session, [Page(session)])
+    session.attach(document)
     host.tabs += 1
 
     def close(_context: Any) -> None:
@@ -54,12 +62,9 @@ def open_tab(host: Host | None = None) -> Any:
         session.close()
 
     pn.state.on_session_destroyed(close)
-    frame = Frame(session, [Page(session)])
-    session.poll()  # A landscape that is known already is in the page as it opens.
-    if document:
-        preview = systems()[session.system].preview
-        document.template = asset("loading.html")
-        document.template_variables["sketch"] = sketch(preview(session.state)) if preview else ""
+    preview = systems()[session.system].preview
+    document.template = asset("loading.html")
+    document.template_variables["sketch"] = sketch(preview(session.state)) if preview else ""
     return frame
 
 
@@ -90,7 +95,8 @@ def serve(
     name = "localhost" if address in ("", "0.0.0.0", "::", "::1") else address
     origins = allowed_origins(allow_origins, port)
     pn.extension("katex")
-    application = build_applications(lambda: open_tab(host), title=TITLE, location=False)["/"]
+    spares = Spares(host)
+    application = build_applications(lambda: open_tab(host, spares), title=TITLE, location=False)["/"]
     application.add(_Queue())
     server = pn.serve(
         {"/": application},
@@ -107,6 +113,7 @@ def serve(
     print(f"flatbarrier is at http://{name}:{port}/  (Ctrl-C stops it)", flush=True)
     server.io_loop.asyncio_loop.set_exception_handler(_unless_tab_closed)
     server.start()
+    server.io_loop.add_callback(spares.keep_stocked)
     if open_browser:
         server.io_loop.add_callback(server.show, "/")
     try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any
 
 import param
 
@@ -16,10 +16,12 @@ from explorer.live.pool import Work
 from explorer.live.studies import StudyState
 from explorer.units import Units
 
+FLAT_BARRIER_BEADS = 64
+"""The first screen's chain. Links and code have the library's default."""
+
 
 class ChainState(StudyState):
     names = (*StudyState.names, "units")
-    opening: ClassVar[Mapping[str, Any]] = {"beads": 64}
     physics = frozenset(PHYSICS)
 
     end_bead_map = param.Parameter(doc="A landscape.Map, once a view has asked for it.")
@@ -47,6 +49,11 @@ class ChainState(StudyState):
 
     def sweep_work(self, name: str, values: Sequence[float]) -> Work:
         return partial(sweep_with_harmonic, self.settings, name, values)
+
+    def teach(self, lesson: Lesson | None, given: Mapping[str, Any] | None = None) -> None:
+        if lesson is None and given is None:
+            given = {"beads": min(FLAT_BARRIER_BEADS, self.host.max_beads)}
+        super().teach(lesson, given)
 
     def begin(self, lesson: Lesson | None, given: Mapping[str, Any]) -> None:
         dna = self._wants_dna(given)

@@ -47,13 +47,11 @@ class Listener(Protocol):
 class Heartbeat:
     """Beats only after news, so an idle or forgotten page costs nothing and is not kept alive."""
 
-    def __init__(self, listener: Listener, document: Document | None) -> None:
+    def __init__(self, listener: Listener) -> None:
         self._listener = weakref.ref(listener)
-        self._document = None if document is None else weakref.ref(document)
+        self._document: weakref.ref[Document] | None = None
         self._booked = False
         self._loaded = False
-        if document is not None:
-            pn.state.onload(self._on_load)
         self._loop: asyncio.AbstractEventLoop | None = None
         with contextlib.suppress(RuntimeError):  # In a plain script, reading a result fetches it.
             self._loop = asyncio.get_running_loop()
@@ -64,6 +62,12 @@ class Heartbeat:
             self._booked = True
             with contextlib.suppress(RuntimeError):  # The loop has closed.
                 self._loop.call_soon_threadsafe(self._book)
+
+    def attach(self, document: Document) -> None:
+        """From now on, beat only under this served document's lock."""
+        self._document = weakref.ref(document)
+        pn.state.onload(self._on_load)
+        self()
 
     def _on_load(self) -> None:
         self._loaded = True

@@ -83,13 +83,17 @@ class Jobs:
         """Quick jobs do not pause."""
         for _, job in self._jobs.values():
             job.paused = paused and job.client is self._client
-        self._host.dynamics.wake()
+        self._wake()
 
     def set_away(self, away: bool) -> None:
         if away != self._client.away:
             self._client.away = away
-            self._host.dynamics.wake()
+            self._wake()
 
     def set_hurried(self, hurried: bool) -> None:
         self._client.hurried = hurried
+        self._wake()
+
+    def _wake(self) -> None:
         self._host.dynamics.wake()
+        self._client.notify()  # A shared job may have ended meanwhile, and will not call again.

@@ -21,22 +21,29 @@ class Session(param.Parameterized):
     system = param.String(doc="The name of the system on show.")
     theme: Any = param.Selector(objects=["auto", "light", "dark"])
 
-    def __init__(self, host: Host, document: Document | None = None) -> None:
+    def __init__(self, host: Host, served: bool = False) -> None:
+        """A ``served`` one is for a browser tab, and waits until it is given that tab's document."""
         super().__init__()
         self.host = host
-        self.served = document is not None
+        self.served = served
         self.closed = False
         self.away = self.served  # Until the page has loaded, so that a run is seen from its start.
         self.displays = 0
         self.states: dict[str, Any] = {}
         # JupyterLab delivers widget events on a thread of their own.
         self._lock = threading.RLock()
-        self.heartbeat = Heartbeat(self, document)
+        self.heartbeat = Heartbeat(self)
+        self.load_scripts: list[Any] = []
+        """For the browser to run once a served page has loaded."""
 
     @property
     def state(self) -> Any:
         """The `State` of the system on show."""
         return self.states[self.system]
+
+    def attach(self, document: Document) -> None:
+        document.js_on_event("document_ready", *self.load_scripts)
+        self.heartbeat.attach(document)
 
     def show(self, system: str) -> None:
         self.system = system

@@ -31,7 +31,8 @@ class SharedJob(Job):
 
     def notify(self) -> None:
         for follower in self.followers:
-            follower.client.notify()
+            if not follower.waiting:
+                follower.client.notify()
 
 
 class Follower:

@@ -54,6 +54,7 @@ function attach() {
   plot.setv(Object.fromEntries(added), {silent: true}) // The change of the renderers brings these in too.
   Object.assign(figure, {sides: {}, attached: figure.renderers})
   plot.setv({renderers: [...figure.renderers, ...plot.renderers.filter((one) => !attached.includes(one))]}, {check_eq: false})
+  plot.toolbar.setv({tags: Object.values(figure.sources)}, {sync: false}) // So the document finds them by name at once.
 }
 
 // Whether this is news. Setting a property anew would lay the page out again.

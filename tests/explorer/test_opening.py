@@ -2,6 +2,7 @@ import shlex
 from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
+import panel as pn
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,7 +12,9 @@ from explorer.cli import main
 from explorer.live import link, snippets
 from explorer.live.changes import changed
 from explorer.live.host import Host
-from explorer.opening import session_from
+from explorer.live.session import Session
+from explorer.opening import follow_link, session_from
+from explorer.spares import Spares
 from tests.explorer.support import running, settled
 
 HOST = Host(1)
@@ -60,6 +63,27 @@ def test_a_bare_address_opens_on_the_flat_barrier_and_released_links_keep_their_
     state = opened(query)
     assert state.settings.chain.beads == beads and state.notice == ""
     assert opened(link.query_of(state.session)).settings == state.settings
+
+
+@pytest.mark.parametrize("query", [{}, {"seed": "1"}])
+def test_a_server_with_a_low_limit_opens_on_its_longest_chain(query):
+    session = session_from(query, Host(1, max_beads=5))
+    session.close()
+    assert session.state.value("beads") == 5 and ("allows beads" in session.state.notice) == bool(query)
+
+
+@pytest.mark.parametrize("query", [{}, {"seed": "1"}, {"lesson": "planes", "friction": "2", "beads": "0"}])
+def test_a_page_built_ahead_becomes_what_a_new_one_would_be(query):
+    spares, new = Spares(HOST), Session(HOST, served=True)
+    spares.add()
+    assert spares.take({"lesson": "race"}) is spares.take({"surface": "x"}) is None
+    spare, frame = spares.take(query)
+    for session in (spare, new):
+        follow_link(session, query)
+        session.close()
+    assert (link.query_of(spare), spare.state.notice) == (link.query_of(new), new.state.notice)
+    field = next(one for one in frame.select(pn.widgets.TextInput) if one.label == "Beads N")
+    assert field.value == str(new.state.value("beads")) and spares.take(query) is None
 
 
 def test_a_link_keeps_what_was_changed_in_a_lesson_even_to_a_default():

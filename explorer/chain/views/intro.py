@@ -111,8 +111,8 @@ class Intro(View):
         script = models.CustomJS(args=arguments, code=asset("tour.js"))
         for button in (self._start, skip):
             button.js_on_click(script)
-        if self.state.session.served and (document := pn.state.curdoc):
-            document.js_on_event("document_ready", script)
+        if self.state.session.served:
+            self.state.session.load_scripts.append(script)
         self._sentence.on_change("tags", lambda attribute, old, new: self.act(lambda: self._do(new[0])))
         row = models.Row(
             children=[self._sentence, self._start, skip],

@@ -18,6 +18,17 @@ def test_tabs_with_one_seed_share_a_run_and_others_have_their_own():
         assert settled(late).result is not one.result and late.result.rate == one.result.rate
 
 
+def test_a_tab_that_was_paused_while_the_run_ended_is_told_when_it_goes_on():
+    host = Host(1)
+    with running(host) as pauses, running(host) as other:
+        pauses.pause()
+        final, beats = settled(other).result, []
+        pauses.jobs._client.notify = lambda: beats.append(1)
+        pauses.run()
+        pauses.poll()
+        assert beats and pauses.result is final
+
+
 def test_pausing_or_leaving_a_shared_run_touches_no_other_tab():
     host = Host(1)
     with running(host, **ENDLESS) as stays:
