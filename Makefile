@@ -31,11 +31,14 @@ lint: .venv/installed-test
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.kernel
 	$(BIN)/python -m benchmarks.runs
+	$(BIN)/python -m benchmarks.reading
+	$(BIN)/python -m benchmarks.profiles
 
 validate: .venv/installed
 	$(BIN)/python -m benchmarks.coverage
 	$(BIN)/python -m benchmarks.turnover
 	$(BIN)/python -m benchmarks.time_step
+	$(BIN)/python -m benchmarks.profile_validation
 
 # Open build/manual/index.html. A warning, such as a broken link, fails the build.
 docs: .venv/installed-docs

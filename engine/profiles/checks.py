@@ -21,6 +21,7 @@ from engine.profiles.uncertainty import noise_bias
 from engine.profiles.wells import LEAST_DEPTH
 
 _NOTABLE = 0.05
+_FEW_POINTS = 25
 
 
 def about_points(
@@ -74,6 +75,11 @@ def about_points(
             f"by a factor of {math.exp(min(doubt, 700)):.2g}. Add points near the top and the bottom, or give "
             "the forces too."
         )
+    elif fit.data.slope is None and len(x) < _FEW_POINTS and _bend(conditions, well + barrier) > 1:
+        yield (
+            f"There are only {len(x)} points, far apart for so steep a profile, so the curve between them is partly a "
+            f"guess and the {what} may be off by 50% or more. Add points, or give the forces too."
+        )
     elif fit.data.slope is None and 0 < (lowest := int(np.argmax(well))) < len(x) - 1:
         bend = np.diff(fit.data.energy[lowest - 1 : lowest + 2], 2)[0] / conditions.thermal_energy
         if bend > 3 and lowest not in indices and not filled_in(fit.data, fit.is_path):
@@ -81,6 +87,12 @@ def about_points(
                 f"The points are far apart for so narrow a well: only the one at x = {x[lowest]:.4g} is near its "
                 f"bottom, and the {what} may be off by a factor of two or more. Add points there."
             )
+
+
+def _bend(conditions: Conditions, weights: np.ndarray) -> float:
+    """The largest second difference, in kT, among the points that matter. Above 1 they miss a thermal width."""
+    bends = np.abs(np.diff(conditions.fit.data.energy, 2))[weights[1:-1] > 0.1]
+    return float(bends.max(initial=0)) / conditions.thermal_energy
 
 
 def _interpolation_doubt(fit: Fit, change_with: Callable[[Fit], float]) -> float:

@@ -172,3 +172,13 @@ def test_a_name_stays_text_in_every_display():
     result = fb.profile(X, WELLS, name="<b>$x$\x1b[2J", **REDUCED)
     assert "<b>" not in result._repr_html_() and "\x1b" not in result.summary()
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["rate"] == result.rate
+
+
+@pytest.mark.parametrize("points", range(9, 25, 3))
+def test_few_points_give_the_right_rate_or_a_warning(points):
+    def rate(x):
+        energy = 14 * np.exp(-((x / 0.35) ** 2)) + 6 * (x**2 - 1) ** 2
+        return fb.profile(x, energy, diffusion=1, energy_unit="kT", length_unit="nm", start=-1)
+
+    coarse, fine = rate(np.linspace(-1.5, 1.45, points)), rate(np.linspace(-1.5, 1.45, 2000))
+    assert coarse.rate == pytest.approx(fine.rate, rel=0.1) or "far apart" in " ".join(coarse.warnings)
