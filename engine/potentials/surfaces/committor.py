@@ -16,7 +16,7 @@ from engine.potentials.surfaces.volumes import Overdamped, solve_on_cells
 
 MAX_GRID_POINTS = 2048 * 2048
 MAX_CELLS = 350_000
-"""The finest grid that is solved on. Larger data is interpolated onto it."""
+"""The most cells that are solved for. Larger data is interpolated onto them."""
 _FIRST_CELLS = 64
 _TOLERANCE = 0.01
 
@@ -76,7 +76,10 @@ def overdamped_rate(
     coarse = None
     while True:
         fine = solve_on_cells(axes, faces, energy_at, centres, radii, diffusions, check)
-        last = 4 * len(faces[0]) * len(faces[1]) > MAX_CELLS
+        cells = len(faces[0]) * len(faces[1])
+        # A narrow valley leaves most cells empty, and only the others have to be solved for.
+        unknowns = np.count_nonzero(~np.isnan(fine.committor)) if fine else cells
+        last = 4 * unknowns > MAX_CELLS or 4 * cells > MAX_GRID_POINTS
         if fine and rough:
             return fine
         if fine and coarse:

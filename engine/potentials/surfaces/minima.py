@@ -56,9 +56,10 @@ def find_minima(surface: Surface, start: Point | None = None, target: Point | No
             )
         points = _below(surface, [start, target], math.dist(start, target))
         if math.dist(*points) < 1e-3 * math.dist(start, target):
+            check_poles(surface.energy, points, math.dist(start, target))
             raise InputError(
                 f"There is no second well: {in_words(start)} and {in_words(target)} both lead down to the minimum "
-                f"at {in_words(points[0])}. Move one to another well, or leave them out to have wells found."
+                f"at {in_words(_rounded(points[0], math.dist(start, target)))}. Move one to another well, or leave them out to have wells found."
             )
     else:
         points, notes = _choose(surface, start or target)
@@ -66,9 +67,13 @@ def find_minima(surface: Surface, start: Point | None = None, target: Point | No
         if target or (not start and (up if abs(across) < 1e-3 * abs(up) else across) < 0):
             points = points[::-1]
     check_poles(surface.energy, points, math.dist(*points))
-    first, second = (np.round(points, 6 - math.floor(math.log10(math.dist(*points)))) + 0.0).tolist()
+    first, second = _rounded(points, math.dist(*points), 6).tolist()
     ends_in_words = f"from {in_words(first)} to {in_words(second)}"
     return Minima(tuple(first), tuple(second), tuple(note.format(ends_in_words) for note in notes))
+
+
+def _rounded(points: np.ndarray, length: float, digits: int = 4) -> np.ndarray:
+    return np.round(points, digits - math.floor(math.log10(length))) + 0.0
 
 
 def check_poles(function: Function, bottoms: np.ndarray, length: float) -> None:
@@ -84,7 +89,7 @@ def check_poles(function: Function, bottoms: np.ndarray, length: float) -> None:
             np.isfinite(far) & (near > 0.05 * np.maximum(abs(middle), abs(far)) + 1e-9 * np.abs(centre))
         )
     if poles.any():
-        where = np.round(bottoms[poles][0], 4 - math.floor(math.log10(length)))
+        where = _rounded(bottoms[poles][0], length)
         raise InputError(
             f"The surface has a pole or a jump near {in_words(where)}, where it has no force. Smooth it, for "
             "example by adding a small constant to a denominator."

@@ -22,8 +22,8 @@ def no_single_rate(height: float, wells: Wells, times: Timescales) -> list[str]:
     # A particle that starts at the bottom needs this long to warm up and to cross. Waiting in A leaves that out.
     if times.damping and (delay := times.rate * (times.damping + 8 * times.vibration)) > LONG_LINGERING:
         return [
-            f"At this low friction an escape itself takes up to {delay:.0%} of the time between escapes. Direct "
-            "dynamics counts that time, and the methods that correct TST come out higher by about as much."
+            f"At this low friction an escape itself takes up to {min(delay, 1):.0%} of the time between escapes. Direct "
+            "dynamics counts that time, and the methods that correct TST come out higher."
         ]
     return []
 

@@ -66,3 +66,12 @@ def test_harmonic_tst_counts_both_channels():
 def test_harmonic_tst_is_undefined_in_a_well_without_curvature():
     found = engine.harmonic_tst(surface="(x^2-1)^2+y^4", temperature=0.15)
     assert found.rate is None and "no curvature" in found.reason
+
+
+@pytest.mark.slow
+def test_the_overdamped_rate_in_a_narrow_valley_does_not_depend_on_its_direction():
+    along, askew = (
+        engine.rate(surface=formula, temperature=0.2, radius=0.15, method="smoluchowski").rate
+        for formula in ("(x^2/2-1)^2 + 100y^2", "(((x+y)/2)^2-1)^2 + 50(y-x)^2")
+    )
+    assert askew == pytest.approx(along, rel=2e-3)
