@@ -19,8 +19,16 @@ import numpy as np
 import flatbarrier as fb
 
 REFERENCES = Path(__file__).with_name("references.json")
-LONG_RUN = {"method": "tst+ffdc", "rel_error": 0.006, "max_evaluations": 2.5e10, "max_seconds": 1e6, "seed": 1}
-TOO_LONG = 2e9  # Force evaluations for 3%. Beyond that a reference takes Cayley's step, which time_step.py checks.
+LONG_RUN = {
+    "method": "tst+ffdc",
+    "rel_error": 0.006,
+    "max_evaluations": 2.5e10,
+    "max_seconds": 1e6,
+    "seed": 1,
+}
+TOO_LONG = (
+    2e9  # Force evaluations for 3%. Beyond that a reference takes Cayley's step, which time_step.py checks.
+)
 
 
 def case(beads: int, temperature: float, friction: float, **more: Any) -> dict[str, Any]:
@@ -74,14 +82,18 @@ def compute_references() -> None:
         cost = fb.forecast(**settings, method=LONG_RUN["method"]).force_evaluations
         run = LONG_RUN | {"integrator": "cayley" if cost > TOO_LONG else "baoab"}
         result = fb.rate(**settings, **run, threads=1)
-        found = {name: getattr(result, name) for name in ("rate", "rate_error", "force_evaluations", "version")}
+        found = {
+            name: getattr(result, name) for name in ("rate", "rate_error", "force_evaluations", "version")
+        }
         entries = [*saved(), {"case": settings, "run": run | {"dt": result.dt}} | found]
         REFERENCES.write_text("[\n" + ",\n".join(map(json.dumps, entries)) + "\n]\n")
 
 
 def describe(settings: dict[str, Any]) -> str:
     beads, temperature, friction, *_ = settings.values()
-    more = [f"{name} = {value}" if name != "potential" else value for name, value in list(settings.items())[3:]]
+    more = [
+        f"{name} = {value}" if name != "potential" else value for name, value in list(settings.items())[3:]
+    ]
     return "; ".join([f"{beads}, {temperature:g}, {friction:g}", *more])
 
 
@@ -90,7 +102,9 @@ def compare(runs: int) -> None:
     biases, errors, covered = [], [], []
     for index, entry in enumerate(saved()):
         settings, true, spread = entry["case"], entry["rate"], entry["rate_error"]
-        results = [fb.rate(**settings, method="auto", seed=1000 * index + run + 2, threads=1) for run in range(runs)]
+        results = [
+            fb.rate(**settings, method="auto", seed=1000 * index + run + 2, threads=1) for run in range(runs)
+        ]
         rates, bars = np.array([(result.rate, result.rate_error) for result in results]).T
         covered += (inside := (np.abs(rates - true) < 1.96 * np.hypot(bars, spread)).tolist())
         biases.append(rates.mean() / true - 1)

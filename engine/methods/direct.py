@@ -61,7 +61,7 @@ class DirectDynamics(SampledMethod):
         return _BINS * math.ceil(min(wanted, affordable) / _BINS)
 
     def expected_cost(self, check: Check) -> float | None:
-        if not (guess := self.system.timescales.rate):
+        if not (guess := (self.rough_rate() or 0) / self.system.rate_factor):
             return None
         rough = self._cost_at(guess)
         return rough if rough < self.dynamics.speed else self._cost_at(self._quick_rate(check) or guess)

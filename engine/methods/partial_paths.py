@@ -20,7 +20,7 @@ from engine.systems import ARRIVED, RETURNED, TIMED_OUT, Walkers, Work
 _WORTHWHILE = 1.3  # Windows must save this factor, or one exact window serves.
 _DEEPER = 1.5
 _SIGNIFICANT = 5  # In standard errors. The depths are compared after every batch, and the smaller is biased.
-_CHUNK_COORDINATES, _BATCH_COORDINATES = 5e5, 1e7
+_CHUNK_COORDINATES, _BATCH_COORDINATES = 5e5, 1.5e7
 _FIRST_STEPS = 200  # By then most trials have failed, and the rest of a batch fits in memory.
 
 

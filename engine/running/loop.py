@@ -8,7 +8,7 @@ import secrets
 import threading
 import time
 from collections.abc import Generator, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor, wait
+from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
@@ -16,28 +16,17 @@ import numpy as np
 from engine.core.errors import InputError, Interrupted, NoEstimate
 from engine.core.stopping import as_event, stop_when
 from engine.core.version import __version__
-from engine.kernels.compiler import load_kernels, must_compile
+from engine.kernels.compiler import must_compile
 from engine.methods.base import Method, Plan, SampledMethod
 from engine.methods.statistics import FEW_ANCESTORS, Tally, add
 from engine.running import checkpoint, history, resuming
 from engine.running.batches import PILOT, Batches, work_for
 from engine.running.forecasting import outlook, outlook_so_far
 from engine.running.result import Result
+from engine.running.start_up import start_up
 from engine.running.verdict import closing_warnings, verdict
 from engine.study.record import Status
 from engine.study.settings import Settings, Subject, as_settings
-
-_READY: set[type] = set()
-"""The kinds of system whose kernels this process has loaded."""
-
-
-def _load() -> None:
-    import scipy.interpolate  # noqa: F401
-
-    load_kernels()
-    # Having freed one large block, glibc keeps that much memory at hand, instead of returning each batch's
-    # arrays to the system and faulting them in again. That is a tenth of a run's time.
-    np.empty(30_000_000, np.uint8)
 
 
 def with_seed(settings: Settings) -> Settings:
@@ -122,7 +111,7 @@ class _Run:
         yield self.result
         status: Status
         try:
-            self._start_up()
+            start_up(self.settings.system_kind, self.check_stop)
             with contextlib.closing(self._work()) as work:
                 while self._timed_step(work):
                     self.update(seconds=self.seconds)
@@ -139,17 +128,6 @@ class _Run:
                 rate=None, rate_error=None, kappa=None, kappa_error=None, upper_bound=None, rough_rate=None
             )
         yield self._finish(status)
-
-    def _start_up(self) -> None:
-        """What a process does once, kept off the run's clock. Compiling cannot be cut short, so it is left behind."""
-        if self.settings.system_kind not in _READY or must_compile():
-            loading = ThreadPoolExecutor(1)
-            loaded = loading.submit(_load)
-            loading.shutdown(wait=False)
-            while not wait([loaded], timeout=0.02).done:
-                self.check_stop()
-            loaded.result()
-            _READY.add(self.settings.system_kind)
 
     def _timed_step(self, work: Iterator[None]) -> bool:
         self.clock_started = time.perf_counter()

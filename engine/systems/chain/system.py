@@ -17,6 +17,7 @@ from engine.systems.base import Equilibrium, HarmonicRate, System, Timescales
 from engine.systems.caveats import LOW_BARRIER
 from engine.systems.chain import caveats
 from engine.systems.chain.cayley import cayley_kernels
+from engine.systems.chain.draws import PlaneDraws
 from engine.systems.chain.dynamics import ChainLanes
 from engine.systems.chain.free_energy import FreeEnergy
 from engine.systems.chain.kinks import kink_diffusion
@@ -218,10 +219,17 @@ class ChainEquilibrium(Equilibrium):
         sums = transfer_sums(self.system.chain, self.system.scales.temperature, plane.offset, work.check)
         return sums.sites.take(sums.draw(count, work.rng, work.check))
 
-    def _shared_sums(self, check: Check) -> TransferSums:
+    @cached_property
+    def _shared_sums(self) -> TransferSums:
         """The tables that F(X₀) came from."""
         chain = self.system.chain
-        return transfer_sums(chain, self.system.scales.temperature, chain.bead_potential.wells.top, check)
+        return transfer_sums(
+            chain, self.system.scales.temperature, chain.bead_potential.wells.top, self.system.check
+        )
+
+    @cached_property
+    def _draws(self) -> PlaneDraws:
+        return PlaneDraws(self._shared_sums)
 
     @property
     def shows_barrier(self) -> bool:
@@ -232,14 +240,13 @@ class ChainEquilibrium(Equilibrium):
 
     @property
     def draw_overhead(self) -> float:
-        return _EVALUATIONS_PER_ENTRY * self._shared_sums(self.system.check).rebuilt_entries
+        return _EVALUATIONS_PER_ENTRY * self._shared_sums.rebuilt_entries
 
     def drawable(self, offsets: np.ndarray) -> np.ndarray:
-        return self._shared_sums(self.system.check).drawable(offsets)
+        return self._draws.drawable(offsets)
 
     def draw_on(self, offsets: np.ndarray, counts: np.ndarray, work: Work) -> np.ndarray:
-        sums = self._shared_sums(work.check)
-        return sums.sites.take(sums.draw_on(offsets, counts, work.rng, work.check))
+        return self._draws.draw(offsets, counts, work)
 
     def free_energy(self, offsets: np.ndarray) -> np.ndarray:
         return self.system.landscape.spline(offsets, extrapolate=False)

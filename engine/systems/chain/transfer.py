@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.cache import SharedCache
-from engine.core.errors import NoEstimate, TooLarge
+from engine.core.errors import TooLarge
 from engine.core.stopping import Check
 from engine.kernels import lattice
 from engine.kernels.compiler import load_kernels
@@ -54,24 +54,23 @@ class TransferSums:
             )
         self._stride = 1 if entries < _KEPT_ENTRIES else math.isqrt(self._right_beads)
         self.rebuilt_entries = 0.0 if self._stride == 1 else entries
-        self._meetings: SharedCache[tuple[int, np.ndarray]] = SharedCache(256)
         load_kernels()
 
         table = self._first_level()
         self._kept = {1: table}
-        self._left = _Table(np.ones((1, sites)), 0)
+        self.left = _Table(np.ones((1, sites)), 0)
         for level in range(1, self._right_beads + 1):
             check()
             if level == self._left_beads:
-                self._left = _Table(np.empty_like(table.weights), table.first_sum)
+                self.left = _Table(np.empty_like(table.weights), table.first_sum)
                 lattice.add_bond(
-                    table.weights, self._band, np.ones(sites), self._left.weights, np.empty(0), False
+                    table.weights, self._band, np.ones(sites), self.left.weights, np.empty(0), False
                 )
             if level < self._right_beads:
                 table = self._next_level(table, level)
                 if level % self._stride == 0:
                     self._kept[level + 1] = table
-        self._right = table
+        self.right = table
 
     def _lay_lattice(self, chain: Chain, temperature: float, plane: float) -> None:
         potential = chain.bead_potential
@@ -151,7 +150,7 @@ class TransferSums:
 
     def log_density(self, check: Check) -> tuple[np.ndarray, np.ndarray]:
         """(points,) X₀ and (points,) ln p(X₀) up to a constant, -inf where it is negligible."""
-        left, right = self._left, self._right
+        left, right = self.left, self.right
         step = self.spacing / self.beads
         stride = max(1, int(0.5 * min(self.thermal_width, 2 * self.spacing) / step))
         on_plane = self._plane_row
@@ -166,7 +165,7 @@ class TransferSums:
 
     def joint_log_density(self, check: Check) -> tuple[np.ndarray, np.ndarray]:
         """(points,) X₀ and (points, sites) ln p(X₀, last bead) up to a constant."""
-        table = self._right
+        table = self.right
         for level in range(self._right_beads, self.beads):
             check()
             table = self._next_level(table, level)
@@ -178,12 +177,12 @@ class TransferSums:
 
     @property
     def _plane_row(self) -> int:
-        return self._plane_site * self.beads - self._left.first_sum - self._right.first_sum
+        return self._plane_site * self.beads - self.left.first_sum - self.right.first_sum
 
     @cached_property
     def _meeting(self) -> tuple[int, np.ndarray]:
         """The first row of the left table that fits the plane, and cumulative weights over (row, site)."""
-        left, right = self._left.weights, self._right.weights
+        left, right = self.left.weights, self.right.weights
         rows = np.arange(max(0, self._plane_row - len(right) + 1), min(len(left), self._plane_row + 1))
         cumulative = np.cumsum(left[rows] * right[self._plane_row - rows])
         return int(rows[0]), cumulative / cumulative[-1]
@@ -194,47 +193,10 @@ class TransferSums:
         rows, middle = np.divmod(
             np.searchsorted(cumulative, rng.random(count), side="right"), len(self.sites)
         )
-        left_sums = rows + first_row + self._left.first_sum
-        return self._walk_outwards(left_sums, self._plane_site * self.beads - left_sums, middle, rng, check)
+        left_sums = rows + first_row + self.left.first_sum
+        return self.walk_outwards(left_sums, self._plane_site * self.beads - left_sums, middle, rng, check)
 
-    def drawable(self, centres: np.ndarray) -> np.ndarray:
-        """The nearest values of X₀, at or below these, that chains on this lattice have."""
-        step = self.spacing / self.beads
-        return self.sites[0] + step * np.floor((centres - self.sites[0]) / step + 1e-6)
-
-    def draw_on(
-        self, centres: np.ndarray, counts: np.ndarray, rng: np.random.Generator, check: Check
-    ) -> np.ndarray:
-        """`draw`, for ``counts`` configurations on each of the `drawable` ``centres``, in one pass over the tables."""
-        left, right = self._left, self._right
-        totals = np.rint((centres - self.sites[0]) * self.beads / self.spacing).astype(np.int64)
-        rows, middles = [], []
-        for total, count in zip(totals - left.first_sum - right.first_sum, counts, strict=True):
-            check()
-            first, cumulative = self._rows_that_meet(int(total))
-            rows.append(row := first + np.searchsorted(cumulative, rng.random(count), side="right"))
-            weights = np.cumsum(left.weights[row] * right.weights[total - row], axis=1)
-            middles.append((weights < (1 - rng.random((count, 1))) * weights[:, -1:]).sum(axis=1))
-        left_sums = np.concatenate(rows) + left.first_sum
-        return self._walk_outwards(
-            left_sums, totals.repeat(counts) - left_sums, np.concatenate(middles), rng, check
-        )
-
-    def _rows_that_meet(self, total: int) -> tuple[int, np.ndarray]:
-        """Like `_meeting` for any plane, but summed over the sites, so that many planes fit in memory."""
-
-        def compute() -> tuple[int, np.ndarray]:
-            left, right = self._left.weights, self._right.weights
-            first, end = max(0, total - len(right) + 1), min(len(left), total + 1)
-            partners = right[total - end + 1 : total - first + 1][::-1]
-            cumulative = np.cumsum(np.einsum("ij,ij->i", left[first:end], partners)) if first < end else [0]
-            if not cumulative[-1] > 0:
-                raise NoEstimate("The chain never visits one of the planes: move it between the wells.")
-            return first, np.divide(cumulative, cumulative[-1])
-
-        return self._meetings.get(total, compute)
-
-    def _walk_outwards(
+    def walk_outwards(
         self,
         left_sums: np.ndarray,
         right_sums: np.ndarray,

@@ -51,7 +51,7 @@ def before(originals, tmp_path, monkeypatch):
 @pytest.fixture
 def breaking(monkeypatch):
     """Makes every run raise ``error`` after two batches, by when it has saved a checkpoint."""
-    batches = loop.batches
+    batches = loop.Batches.following
 
     def arrange(error):
         def two(*arguments):
@@ -59,7 +59,7 @@ def breaking(monkeypatch):
             yield from (next(source), next(source))
             raise error
 
-        monkeypatch.setattr(loop, "batches", two)
+        monkeypatch.setattr(loop.Batches, "following", two)
         monkeypatch.setattr(Autosave, "due", True)
 
     return arrange
