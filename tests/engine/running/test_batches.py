@@ -24,12 +24,12 @@ def test_work_that_a_stop_drops_is_counted_until_the_run_goes_on(threads, monkey
 
     with monkeypatch.context() as patch:
         patch.setattr(ChainDynamics, "advance", counting)
-        for stopped in engine.stream(**options | {"rel_error": 1e-3}, threads=threads, stop=stop):
+        for stopped in engine.stream(**options, threads=threads, stop=stop):
             if stopped.checkpoint:
                 armed.set()
     assert stopped.status == "stopped" and stopped.dropped_evaluations > 0
     assert stopped.force_evaluations == 8 * sum(steps)
-    *_, resumed = engine.stream(resume=stopped, rel_error=0.05)
+    *_, resumed = engine.stream(resume=stopped)
     assert_same_run(resumed, whole)
 
 

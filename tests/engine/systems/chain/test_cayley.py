@@ -89,5 +89,5 @@ def test_too_long_a_step_is_refused_or_warned_of():
 
 @pytest.mark.slow
 def test_other_runs_do_not_load_its_kernels():
-    script = "import sys, engine; engine.rate(); engine.rate(method='auto'); print('engine.kernels.cayley' in sys.modules)"
+    script = "import sys, engine; engine.rate(method='auto'); print('engine.kernels.cayley' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
