@@ -91,7 +91,7 @@ def diffusion(result: ProfileResult) -> Drawing:
     values, unit = result.arrays["diffusion"], result.units["diffusion"].unit
     if size := metres(result.units["length"].unit or "1"):
         values, unit = values * (100 * size) ** 2 * 1e12, "cm²/s"
-    power = 10.0 ** np.floor(np.log10(values.max()))
+    power = 10.0 ** np.floor(np.log10(1.01 * values.max()))
     scale = number(power).partition(" × ")[2]
     values = values / power if scale else values
     low, high = (float(f"{value:.2g}") for value in (values.min(), values.max()))

@@ -24,6 +24,7 @@ FIGURES = {
     "membrane.png": profiles.membrane,
     "two-angles.png": profiles.two_angles,
     "dashboard.webp": dashboard.screenshot,
+    "profile-page.webp": dashboard.profile_page,
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -1,4 +1,4 @@
-"""A screenshot of the dashboard. It needs Chromium."""
+"""Screenshots of the dashboard. They need Chromium."""
 
 import io
 import re
@@ -9,7 +9,11 @@ import sys
 from PIL import Image
 
 
-def screenshot() -> bytes:
+def profile_page() -> bytes:
+    return screenshot("?system=profile", "from well 1")
+
+
+def screenshot(query: str = "?beads=64&seed=1", ready: str = "Converged") -> bytes:
     from playwright.sync_api import sync_playwright
 
     command = [sys.executable, "-u", "-m", "flatbarrier", "serve", "--port", "0", "--no-browser"]
@@ -19,8 +23,8 @@ def screenshot() -> bytes:
             browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
             page = browser.new_page(viewport={"width": 1366, "height": 800}, reduced_motion="reduce")
             page.set_default_timeout(120_000)
-            page.goto(f"{address}?beads=64&seed=1")
-            page.get_by_text("Converged").first.wait_for()
+            page.goto(address + query)
+            page.get_by_text(ready).first.wait_for()
             page.wait_for_timeout(8000)  # The trials are drawn after the rate.
             picture = Image.open(io.BytesIO(page.screenshot()))
         finally:

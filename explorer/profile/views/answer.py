@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from html import escape
 from typing import Any
 
@@ -112,51 +113,47 @@ def _help(missing: Missing, result: ProfileResult) -> str:
     )
 
 
-def _cells(result: ProfileResult) -> list[str]:
+def _cells(result: ProfileResult) -> Iterator[str]:
     def large(label: str, value: float, unit: str) -> str:
-        conditions = f" · T = {plain(result.temperature, 5)} K" if result.temperature else ""
-        return headline_cell(
-            "rate", label + conditions, f"{number(value)} <span>{unit}</span>", escape(route(result))
-        )
+        figure = f"{number(value)} <span>{unit}</span>"
+        return headline_cell("rate", label + escape(_conditions(result)), figure, escape(route(result)))
 
     if result.rate:
-        is_bound = result.method == "tst"
-        cells = [
-            large("Rate, at most" if is_bound else "Rate", result.rate, "1/s"),
-            headline_cell("waiting", "Waiting time", _time(result.mean_time), "on average"),
-        ]
-        if result.reverse_rate:
-            back = f"a wait of {_time(1 / result.reverse_rate)}"
-            cells.append(headline_cell("reverse", "Reverse rate", f"{number(result.reverse_rate)} 1/s", back))
-        if result.permeability:
-            value = f"{number(result.permeability)} cm/s"
-            cells.append(headline_cell("permeability", "Permeability", value, "between the plateaus"))
-    elif result.permeability:
-        cells = [large("Permeability", result.permeability, "cm/s")]
-        back = result.reverse_permeability
-        if back and abs(back / result.permeability - 1) > 0.01:
-            cells.append(
-                headline_cell("reverse", "The other way", f"{number(back)} cm/s", "the plateaus differ")
+        yield large("Upper bound on the rate" if result.method == "tst" else "Rate", result.rate, "1/s")
+        yield headline_cell("waiting", "Waiting time", _time(1 / result.rate), "on average")
+        if back := result.reverse_rate:
+            yield headline_cell(
+                "reverse", "Reverse rate", f"{number(back)} 1/s", f"a wait of {_time(1 / back)}"
             )
+        if through := result.permeability:
+            yield headline_cell("through", "Permeability", f"{number(through)} cm/s", "between the plateaus")
+    elif result.permeability:
+        yield large("Permeability", result.permeability, "cm/s")
+        if (back := result.reverse_permeability) and abs(back / result.permeability - 1) > 0.01:
+            yield headline_cell("reverse", "The other way", f"{number(back)} cm/s", "the plateaus differ")
+    elif result.log10_rate is not None:
+        power = f"10<sup>{plain(round(result.log10_rate, 1), 6)}</sup> <span>1/s</span>"
+        yield headline_cell("rate", "Rate", power, escape(route(result)))
     else:
-        value = (
-            "no estimate"
-            if result.log10_rate is None
-            else f"10<sup>{result.log10_rate:.0f}</sup> <span>1/s</span>"
-        )
-        cells = [headline_cell("rate", "Rate", value, escape(result.message))]
+        yield headline_cell("rate", "Answer", "no estimate", escape(result.message))
     if result.barrier is not None and result.thermal_energy:
         height = plain(result.barrier) + escape(unit_of(result, "energy"))
-        cells.append(
-            headline_cell("barrier", "Barrier", height, f"{plain(result.barrier / result.thermal_energy)} kT")
+        yield headline_cell(
+            "barrier", "Barrier", height, f"{plain(result.barrier / result.thermal_energy)} kT"
         )
     if interval := result.interval:
-        cells.append(
-            headline_cell("interval", "95% interval", limits(interval), f"from the {interval.source}")
-        )
-    return cells
+        yield headline_cell("interval", "95% interval", limits(interval), f"from the {interval.source}")
 
 
-def _time(seconds: Any) -> str:
+def _conditions(result: ProfileResult) -> str:
+    """The temperature, and how a D that was typed without a unit has been read."""
+    words = f" · T = {plain(result.temperature, 5)} K" if result.temperature else ""
+    used = result.units.get("diffusion")
+    if used and used.source == "default" and isinstance(result.diffusion, float):
+        words += f" · D = {plain(result.diffusion)} {used.unit}"
+    return words
+
+
+def _time(seconds: float) -> str:
     value, unit = duration(seconds).split()
     return f"{plain(float(value))} {unit}"

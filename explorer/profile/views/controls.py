@@ -22,15 +22,8 @@ from explorer.views.chooser import Files, file_chooser
 from explorer.views.parts import box, button, set_hidden, widget
 
 _FOLDED = (
-    "energy_unit",
-    "length_unit",
-    "columns",
-    "smoothing",
-    "periodic",
-    "period",
-    "mirror",
-    "radius",
-    "mass",
+    *("mass", "radius", "energy_unit", "length_unit", "columns", "smoothing"),
+    *("periodic", "period", "mirror"),
 )
 _ONE_VARIABLE_ONLY = ("smoothing", "mirror", "mass", "method")
 _KELVIN = (200, 500)

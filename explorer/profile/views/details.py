@@ -70,7 +70,7 @@ def _certainty(result: ProfileResult) -> str:
 def _control(result: ProfileResult) -> str:
     length, parts = unit_of(result, "length"), result.controlling
     if is_map(result):
-        passes = [f"The lowest way over passes {place(top.position, result)}." for top in result.barriers]
+        passes = [f"The lowest pass is at {place(top.position, result)}." for top in result.barriers]
         return _paragraphs(*passes, *map(_alone, result.extra.get("along", ())))
     lines = (
         " to ".join(place(end, result) for end in dict.fromkeys((part.low, part.high)))
@@ -125,7 +125,8 @@ def _wells(result: ProfileResult) -> str:
         for count, well in enumerate(result.wells, 1)
     )
     where = "position" if is_map(result) else with_unit("at", result, "length")
-    return _table(("well", where, with_unit("F", result, "energy"), "population"), rows, len(result.wells))
+    header = ("well", where, with_unit("F", result, "energy"), "population")[: 3 + (len(result.wells) > 1)]
+    return _table(header, (row[: len(header)] for row in rows), len(result.wells))
 
 
 def _share(share: float) -> str:

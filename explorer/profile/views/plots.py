@@ -8,6 +8,7 @@ import numpy as np
 from bokeh import events, models
 from bokeh.models import widgets
 
+from engine.profiles import ProfileResult
 from explorer import theme
 from explorer.charts.drawing import Axis, Drawing
 from explorer.charts.figure import LETTERS, Figure, column
@@ -15,7 +16,7 @@ from explorer.profile import drawings, maps
 from explorer.profile.views.parts import styled
 from explorer.profile.words import is_map
 from explorer.views.base import View
-from explorer.views.card import card
+from explorer.views.card import card, retitle
 from explorer.views.parts import box, set_hidden
 
 _EMPTY = Drawing(Axis(""), Axis(""))
@@ -25,6 +26,13 @@ _ROWS = {
     False: "minmax(0, 3fr) minmax(92px, 1.25fr)",
     True: "minmax(0, 3fr) minmax(56px, 0.9fr) minmax(92px, 1.3fr)",
 }
+
+
+def _heading(result: ProfileResult) -> tuple[str, str]:
+    help = "The committor is the chance of reaching the target before the start."
+    if is_map(result):
+        return "The map", f"Wells are blue. {help}"
+    return "The profile", help + " The two edges are one place." * bool(result.period)
 
 
 def _set_picture(source: models.ColumnDataSource, columns: dict[str, Any]) -> None:
@@ -55,6 +63,7 @@ class PlotView(View):
             return
         for kind, shown in self._cards.items():
             set_hidden(shown, kind != two)
+        retitle(self._cards[two], *_heading(result))
         self._marks[two].data = drawings.marks(result)
         if two:
             self._map.show(maps.drawing(result))
@@ -74,10 +83,6 @@ class PlotView(View):
             figures = [self._map]
             self._energy_picture = self._add_picture(theme.FREE_ENERGY, 0.6, 2)
             self._control_picture = self._add_picture(drawings.CONTROL, 0.85, 1)
-            title, help = (
-                "The map",
-                "Wells are blue. The committor is the chance of reaching the target before the start.",
-            )
         else:
             self._energy = Figure("profile", _EMPTY)
             self._diffusion = Figure("diffusion", _EMPTY, columns=0)
@@ -85,14 +90,10 @@ class PlotView(View):
             figures = [self._energy, self._diffusion, self._committor]
             for figure in figures:
                 figure.plot.update(min_border_left=58, min_border_bottom=3)
-            title, help = (
-                "The profile",
-                "The committor is the chance of reaching the target before the start.",
-            )
         self._add_marks(figures[0], two)
         for figure in figures if self.live else ():
             figure.plot.on_event(events.Tap, self._clicked)
-        made = self._cards[two] = card(title, help, *figures, footer=self._picker() if self.live else None)
+        made = self._cards[two] = card("", "", *figures, footer=self._picker() if self.live else None)
         styled(made.object)
         return made
 
