@@ -74,8 +74,10 @@ nav:
   - Teaching:
       - explorer.md
       - classroom.md
+      - teaching.md
   - Your own problem:
       - profiles.md
+      - profile-explorer.md
       - two-variables.md
       - files.md
       - potentials.md

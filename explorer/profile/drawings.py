@@ -57,7 +57,7 @@ def free_energy(result: ProfileResult) -> Drawing:
             np.where(controls, energy, np.nan),
             low=np.zeros(len(x)),
             high=np.where(controls, energy, 0),
-            label=f"controls the {answer_name(result)}",
+            label="controls the rate" if answer_name(result) == "rate" else "controls the flow",
             width=4,
         ),
     )
@@ -70,7 +70,7 @@ def free_energy(result: ProfileResult) -> Drawing:
         if highest > low + 0.01 * np.ptp(energy)
         else energy.max()
     )
-    span = float(low - 0.2 * (high - low)), float(high + 0.06 * (high - low))
+    span = float(low - 0.24 * (high - low)), float(high + 0.06 * (high - low))
     return Drawing(_across(result, False), Axis(with_unit("F", result, "energy"), span, exact=True), series)
 
 

@@ -36,7 +36,7 @@ def drawing(result: ProfileResult) -> Drawing:
                 "line",
                 TARGET,
                 *committor.lines([0.1, 0.9]),
-                label="0.1, 0.9",
+                label="0.1 and 0.9",
                 width=1.2,
                 dash="dashed",
             ),

@@ -23,8 +23,8 @@ _EMPTY = Drawing(Axis(""), Axis(""))
 _ON_MARK = "#10151c"
 _PICKS = {"start": "A click sets the start", "target": "A click sets the target"}
 _ROWS = {
-    False: "minmax(0, 3fr) minmax(92px, 1.25fr)",
-    True: "minmax(0, 3fr) minmax(56px, 0.9fr) minmax(92px, 1.3fr)",
+    False: "minmax(0, 3fr) minmax(108px, 1.25fr)",
+    True: "minmax(0, 3fr) minmax(56px, 0.9fr) minmax(108px, 1.3fr)",
 }
 
 
@@ -51,7 +51,7 @@ class PlotView(View):
         self._pickers: list[Any] = []
         self._marks: dict[bool, models.ColumnDataSource] = {}
         self._add_card(is_map(self.state.result))
-        return box("lone", *self._cards.values())
+        return styled(box("lone plots", *self._cards.values()))
 
     def refresh(self, changed: set[str]) -> None:
         result = self.state.result
@@ -79,7 +79,7 @@ class PlotView(View):
 
     def _add_card(self, two: bool) -> Any:
         if two:
-            self._map = Figure("map", _EMPTY)
+            self._map = Figure("map", _EMPTY, columns=2)
             figures = [self._map]
             self._energy_picture = self._add_picture(theme.FREE_ENERGY, 0.6, 2)
             self._control_picture = self._add_picture(drawings.CONTROL, 0.85, 1)
