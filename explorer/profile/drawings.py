@@ -10,21 +10,13 @@ from engine.core import metres
 from engine.profiles import ProfileResult
 from explorer import theme
 from explorer.charts.drawing import Axis, Drawing, Series, thinned
-from explorer.profile.words import plain, well_number, with_unit
+from explorer.profile.words import answer_name, plain, well_number, with_unit
 from explorer.units import number
 
 START, TARGET, CONTROL = theme.PLANE, theme.SUCCESS, theme.PAPER
 _OTHER_WELL = "#b9c1cd"
 _MOST_NUMBERED = 30
 _MOST_POINTS = 600
-
-
-def answer_name(result: ProfileResult) -> str:
-    """Between two plateaus the start is no well, and there is no rate."""
-    if result.has_answer:
-        return "rate" if result.rate else "permeability"
-    is_slab = tuple(result.ends) == ("plateau", "plateau") and result.targets
-    return "permeability" if is_slab and not well_number(result.start, result) else "rate"
 
 
 def free_energy(result: ProfileResult) -> Drawing:

@@ -26,23 +26,17 @@ def drawing(result: ProfileResult) -> Drawing:
     levels = _levels(result, energy)
     lines = Contours(x[::2], y[::2], energy[::2, ::2]).lines(levels)
     label = f"F, every {plain(levels[0])}{unit_of(result, 'energy')}"
-    series = [Series("energy", "line", theme.FREE_ENERGY, *lines, label=label, width=1, alpha=0.55)]
+    series = [_line("energy", theme.FREE_ENERGY, lines, label=label, width=1, alpha=0.55)]
     if "committor" in result.arrays:
         committor = Contours(result.arrays["x"], result.arrays["y"], result.arrays["committor"])
         series += [
-            Series("half", "line", TARGET, *committor.lines([0.5]), label="committor ½", width=2.5),
-            Series(
-                "sides",
-                "line",
-                TARGET,
-                *committor.lines([0.1, 0.9]),
-                label="0.1 and 0.9",
-                width=1.2,
-                dash="dashed",
+            _line("half", TARGET, committor.lines([0.5]), label="committor ½", width=2.5),
+            _line(
+                "sides", TARGET, committor.lines([0.1, 0.9]), label="0.1 and 0.9", width=1.2, dash="dashed"
             ),
             # Off the map: it stands for the picture of the control in the legend.
-            Series("control", "line", CONTROL, [np.nan], [0], label="controls the rate", width=6, alpha=0.7),
-            Series("discs", "line", theme.NEUTRAL, *_discs(result), width=1.5),
+            _line("control", CONTROL, ([np.nan], [0]), label="controls the rate", width=6, alpha=0.7),
+            _line("discs", theme.NEUTRAL, _discs(result), width=1.5),
         ]
     first, second = result.variable
     return Drawing(
@@ -71,6 +65,10 @@ def control_picture(result: ProfileResult) -> dict[str, Any]:
         control = np.nan_to_num(np.where(between, squared * np.exp(-energy), 0))
         shades = _resampled(arrays["x"], arrays["y"], control / (control.max() or 1), x, y)
     return _picture(x, y, DEEPEST * shades)
+
+
+def _line(name: str, colour: str, points: Any, **style: Any) -> Series:
+    return Series(name, "line", colour, points[0], points[1], **style)
 
 
 def _pixels(result: ProfileResult) -> tuple[np.ndarray, np.ndarray]:

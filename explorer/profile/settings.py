@@ -62,7 +62,7 @@ class Source:
         if self._read:
             replicas = self._read[1].replicas
             return self._read[1].variables == 1 and sum(len(data.x) for data in replicas) <= 3000
-        files = self.content if isinstance(self.content, list) else [None]
+        files: list[Any] = self.content if isinstance(self.content, list) else [None]
         return all(isinstance(file, bytes) for file in files) and sum(map(len, files)) <= _QUICK_BYTES
 
     def profile(self, columns: Any) -> Profile:

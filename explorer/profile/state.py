@@ -24,7 +24,7 @@ from explorer.profile.settings import (
     as_typed,
     example_settings,
 )
-from explorer.profile.words import in_page_words
+from explorer.profile.words import answer_name, in_page_words, well_number
 
 _FIRST_EXAMPLE = next(iter(EXAMPLES))
 
@@ -47,7 +47,7 @@ class ProfileState(State):
     wanted = param.Parameter(doc="The settings last asked for. They become `settings` once they are solved.")
     outcome = param.Parameter(doc="From the worker: some settings, and their result or refusal.")
     refused = param.Parameter(doc="The file that could not be read, for another try with other columns.")
-    picking = param.Selector(objects=["start", "target"], doc="What a click on the plot sets.")
+    picking: Any = param.Selector(objects=["start", "target"], doc="What a click on the plot sets.")
 
     def begin(self, lesson: Lesson | None, given: Mapping[str, Any]) -> None:
         changes = {**(lesson.settings if lesson else {}), **given}
@@ -117,8 +117,8 @@ class ProfileState(State):
             self.ask(target=place)
             return
         # The old target may be the very well that was clicked. One on a plateau or a tail can stay.
-        is_well = not result.rate or any(well.position in result.targets for well in result.wells)
-        self.ask(start=place, **{"target": None} if is_well else {})
+        stays = answer_name(result) == "rate" and not any(well_number(end, result) for end in result.targets)
+        self.ask(start=place, **{} if stays else {"target": None})
         self.picking = "target"
 
     def swap(self) -> None:

@@ -96,6 +96,14 @@ def well_number(position: Any, result: ProfileResult) -> int | None:
     return next((count for count, found in enumerate(same, 1) if found), None)
 
 
+def answer_name(result: ProfileResult) -> str:
+    """Between two plateaus the start is no well, and there is no rate."""
+    if result.has_answer:
+        return "rate" if result.rate else "permeability"
+    is_slab = tuple(result.ends) == ("plateau", "plateau") and result.targets
+    return "permeability" if is_slab and not well_number(result.start, result) else "rate"
+
+
 def route(result: ProfileResult) -> str:
     """From well 1 to well 2 or 3, or from well 1 to 1.6 nm."""
 

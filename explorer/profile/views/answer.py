@@ -8,11 +8,10 @@ from html import escape
 from typing import Any
 
 from engine.profiles import Missing, ProfileResult, duration, unit_of
-from explorer.profile.drawings import answer_name
 from explorer.profile.examples import EXAMPLES
 from explorer.profile.settings import as_typed
 from explorer.profile.views.parts import Sheet, option_field, styled
-from explorer.profile.words import in_page_words, limits, plain, route
+from explorer.profile.words import answer_name, in_page_words, limits, plain, route
 from explorer.units import number
 from explorer.views.base import View
 from explorer.views.headline import headline_cell
@@ -69,7 +68,8 @@ class _Question:
     """One missing input: its field, a line of help, and a button for the likely answer."""
 
     def __init__(self, view: View, name: str) -> None:
-        self._state, self._name, self._shortcut = view.state, name, {}
+        self._state, self._name = view.state, name
+        self._shortcut: dict[str, str] = {}
         self._field = option_field(name, "question", "Choose…", description=None)
         answer = (
             view.state.open_with_columns if name == "columns" else lambda text: view.state.ask(**{name: text})

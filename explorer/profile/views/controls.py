@@ -139,13 +139,13 @@ class Controls(View):
         if text == self._diffusion_at(slider.value) and not slider.disabled:
             return  # It is the slider's own value, and the slider may still be in somebody's hand.
         try:
-            value, _ = split_quantity(text)
+            value, unit = split_quantity(text)
         except InputError:
-            value = 0
-        result = self.state.result
-        slider.disabled = value <= 0 or (is_map(result) and any(mark in text for mark in ",;"))
+            value, unit = 0, ""
+        is_pair = is_map(self.state.result) and any(mark in text for mark in ",;")
+        slider.disabled = value <= 0 or is_pair
         if not slider.disabled:
-            self._diffusion_unit = split_quantity(text)[1].replace("^", "")
+            self._diffusion_unit = unit
             middle = round(20 * math.log10(value)) / 20
             slider.param.update(start=middle - _DECADES, end=middle + _DECADES, value=middle)
 

@@ -10,9 +10,18 @@ from typing import Any
 
 from engine.profiles import ProfileResult, UnitUsed, unit_of
 from explorer.labels import capitalised
-from explorer.profile.drawings import answer_name, zero_of
+from explorer.profile.drawings import zero_of
 from explorer.profile.views.parts import Sheet
-from explorer.profile.words import in_page_words, is_map, limits, place, plain, well_number, with_unit
+from explorer.profile.words import (
+    answer_name,
+    in_page_words,
+    is_map,
+    limits,
+    place,
+    plain,
+    well_number,
+    with_unit,
+)
 from explorer.units import number
 from explorer.views.base import View
 

@@ -101,10 +101,10 @@ class PlotView(View):
         source = self._marks[two] = models.ColumnDataSource(
             drawings.marks(self.state.result), name=f"{figure.name}.marks"
         )
-        style = LETTERS | {"text_font_style": "bold", "text_baseline": "middle"}
+        style: dict[str, Any] = LETTERS | {"text_font_style": "bold", "text_baseline": "middle"}
         figure.draw("Scatter", source, column("colour"), size=19, line_width=0)
         figure.draw("Text", source, _ON_MARK, text_align="center", y_offset=1, **style)
-        tag = {
+        tag: dict[str, Any] = {
             "background_fill_color": column("colour"),
             "padding": (5, 1),
             "border_radius": 4,

@@ -131,6 +131,15 @@ def test_clicks_set_the_start_and_then_the_target():
         assert settled(state).result.reverse_rate == pytest.approx(back)
 
 
+@pytest.mark.parametrize("typed", ["0,5e-5 cm² s^-1", "5e-10m2/s", "0.05 Å^2/ps", "0.0005"])
+def test_the_slider_of_d_keeps_the_unit_that_was_typed(typed):
+    with opened(diffusion=typed) as (state, page):
+        rate, slider = state.result.rate, page.select(pn.widgets.FloatSlider)[-1]
+        assert rate == pytest.approx(example_settings("channel").solve().rate)
+        slider.value += 1
+        assert settled(state).result.rate == pytest.approx(10 * rate)
+
+
 def test_a_dragged_slider_holds_one_worker_and_ends_on_its_last_value():
     with opened() as (state, _):
         seen = []
