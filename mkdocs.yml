@@ -96,3 +96,4 @@ nav:
   - Contributing:
       - contributing/architecture.md
       - contributing/checks.md
+      - contributing/explorer.md

@@ -102,6 +102,7 @@ def landscape(settings: Settings, stop: threading.Event) -> Generator[Landscape]
 
 def _path_and_spectra(chain: Chain) -> tuple[Path, np.ndarray]:
     path = engine.minimum_energy_path(chain)
+    assert isinstance(path, Path)
     return path, np.array(
         [engine.hessian_spectrum(chain, image)[:SPECTRUM_MODES] for image in path.configurations]
     )

@@ -29,7 +29,7 @@ def overview(found: Map, landscape: Landscape, planes: Sequence[float], stages: 
         round_levels(0, 0.97 * found.ceiling, 9)
     )
     series = [
-        Series("contours", "line", theme.FREE_ENERGY, *lines * length, width=0.7, alpha=0.7),
+        Series("contours", "line", theme.FREE_ENERGY, **_xy(lines * length), width=0.7, alpha=0.7),
         Series(
             "planes", "rules", theme.PLANE, np.array(planes) * length, text=["λ₀", *[""] * 99][: len(planes)]
         ),
@@ -44,14 +44,14 @@ def overview(found: Map, landscape: Landscape, planes: Sequence[float], stages: 
     ):
         pieces = [(one.centres, one.configurations[:, -1]) for one in traces if one.succeeded == succeeded]
         series.append(
-            Series(label, "line", colour, *_joined(pieces) * length, label=label, width=1, alpha=0.85)
+            Series(label, "line", colour, **_xy(_joined(pieces) * length), label=label, width=1, alpha=0.85)
         )
     if path := landscape.path:
         # Numbering the beads from the other end gives a path just as good.
         both = _joined([(path.centres, path.configurations[:, end]) for end in (0, -1)]) * length
         top = path.saddle.configuration * length
         series += [
-            Series("path", "line", theme.PAPER, *both, label="minimum energy paths", width=2.2),
+            Series("path", "line", theme.PAPER, **_xy(both), label="minimum energy paths", width=2.2),
             Series(
                 "saddles", "points", theme.PAPER, [top.mean()] * 2, top[[0, -1]], label="saddles", width=3
             ),
@@ -85,6 +85,10 @@ def _cut(name: str, axis: Axis, x: np.ndarray, values: np.ndarray, found: Map, u
 
 def _axis(label: str, values: np.ndarray, units: Units) -> Axis:
     return Axis(units.length.label(label), extent(values * units.length.factor), exact=True)
+
+
+def _xy(rows: np.ndarray) -> dict[str, Any]:
+    return {"x": rows[0], "y": rows[1]}
 
 
 def _joined(pieces: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:

@@ -52,9 +52,9 @@ function tour() {
     const next = index + 1 < steps.length ? "Next" : "Finish"
     bubble.innerHTML = `<small>Step ${index + 1} of ${steps.length}</small><h2>${title}</h2><p>${text}</p>
       ${done ? `<p class="outcome" role="status">${outcome}</p>` : ""}
-      <footer><button class="quiet" name="end">Skip the tour</button>
+      <div class="actions"><button class="quiet" name="end">Skip the tour</button>
       ${done ? "" : `<button class="primary" name="do">${action}</button>`}
-      <button class="${done ? "primary" : ""}" name="next">${next}</button></footer>`
+      <button class="${done ? "primary" : ""}" name="next">${next}</button></div>`
   }
   const show = (number) => {
     if (number == steps.length) return end()
