@@ -38,8 +38,8 @@ function tour() {
   let [index, before, done, marked] = [0, null, false, []]
   const ask = (number) => (requests.tags = [number, Date.now()])
   const mark = (elements) => {
-    for (const element of marked) element?.style.removeProperty("outline")
-    for (const element of (marked = elements)) element?.style.setProperty("outline", "3px solid var(--accent)")
+    for (const element of marked) if (element) Object.assign(element.style, {outline: "", outlineOffset: ""})
+    for (const element of (marked = elements)) if (element) Object.assign(element.style, {outline: "3px solid var(--accent)", outlineOffset: "2px"})
   }
   const end = () => {
     clearInterval(timer)

@@ -53,7 +53,7 @@ TOUR = (
         "Temperature T",
         lambda state: state.change(temperature=state.settings.temperature / 2),
         "temperature",
-        "Read the line under the rate: the wait grows exponentially in the cold. This page needs no longer.",
+        "Read the line under the rate: the wait grows exponentially in the cold. Yet this page hardly slows down.",
     ),
     Step(
         "TST counts crossings",
