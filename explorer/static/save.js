@@ -30,7 +30,7 @@ function table() {
 }
 
 function picture() {
-  const layers = plots.map((plot) => cb_context.index.get_one(plot).export("png", true).canvas)
+  const layers = plots.filter(({visible}) => visible).map((plot) => cb_context.index.get_one(plot).export("png", true).canvas)
   const canvas = document.createElement("canvas")
   canvas.width = Math.max(...layers.map((layer) => layer.width))
   canvas.height = layers.reduce((sum, layer) => sum + layer.height, 0)

@@ -68,7 +68,10 @@ def _certainty(result: ProfileResult) -> str:
     if interval := result.interval:
         span = f"{limits(interval)} {'1/s' if result.rate else 'cm/s'}"
         source = f"The 95% interval, {span}, is from the {interval.source}."
-        return _paragraphs(f"{source} It assumes that {interval.assumes}.")
+        alone = ", ".join(number(value, 2) for value in result.replica_values[:_MOST_ROWS] if value)
+        return _paragraphs(
+            f"{source} It assumes that {interval.assumes}.", alone and f"Each file alone gives {alone}."
+        )
     step = 10.0 ** math.floor(math.log10(result.thermal_energy) + 0.3)
     return _paragraphs(
         f"The file shows no errors, so there is no interval. A barrier {plain(step)}{unit_of(result, 'energy')} "

@@ -99,7 +99,7 @@ class PlotView(View):
 
     def _add_marks(self, figure: Figure, two: bool) -> None:
         source = self._marks[two] = models.ColumnDataSource(
-            drawings.marks(self.state.result), name=f"{figure.name}.marks"
+            drawings.marks(self.state.result), name=f"{figure.name} marks"
         )
         style: dict[str, Any] = LETTERS | {"text_font_style": "bold", "text_baseline": "middle"}
         figure.draw("Scatter", source, column("colour"), size=19, line_width=0)

@@ -73,7 +73,7 @@ def test_every_reference_file_is_dropped_and_shows_its_answer(server, visit):
         found = {name: shown(page, name) for name in case["want"]}
         assert found == pytest.approx(case["want"], rel=case["tolerance"]), case["file"]
     click_at(page, "map", 1.2, -1.1)
-    page.wait_for_function(f"((d) => d.x[d.role.indexOf('start')] > 1)({model('map.marks')}.data)")
+    page.wait_for_function(f"((d) => d.x[d.role.indexOf('start')] > 1)({model('map marks')}.data)")
 
 
 def test_clicks_sliders_refusals_and_downloads_on_a_dark_phone(server, visit, tmp_path):

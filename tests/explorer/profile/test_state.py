@@ -98,11 +98,11 @@ def test_snippets_carry_switches_replicas_a_table_of_d_and_awkward_names(tmp_pat
     files = [("-a b.csv", content), ("it's $HOME.csv", content.replace(b"\n0,", b"\n0,1"))]
     for name, data in [*files, ("d (1).csv", TABLE_OF_D)]:
         (tmp_path / name).write_bytes(data)
-    with opened() as (state, _):
+    with opened() as (state, page):
         state.open_files(files)
         table = Source.uploaded([("d (1).csv", TABLE_OF_D)])
         ask(state, temperature="25 C", diffusion_file=table, periodic="no", smoothing="0,05", start="-0.9")
-        assert state.result.replicas == 2 and state.result.rate
+        assert state.result.replicas == 2 and "Each file alone gives" in html_of(page)
         assert main([*shlex.split(snippets.command_line(state.settings))[1:], "--json"]) == 0
         exec(snippets.python_code(state.settings), names := {})  # noqa: S102
         assert (
