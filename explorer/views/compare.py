@@ -20,7 +20,7 @@ from explorer.views.parts import Text, box, button, set_hidden, widget
 
 
 class CompareView(View):
-    shows = ("race", "dna")
+    shows = ("race", "lesson", "dna")
     height = 600
 
     def build(self) -> Any:
@@ -30,14 +30,11 @@ class CompareView(View):
         ]
         options = {method.title: method.name for method in racers}
         help = "The methods that take part. Each chooses its own planes."
-        methods = widget(
+        self._methods = methods = widget(
             pn.widgets.CheckButtonGroup,
             "chips",
             options=options,
-            value=list(
-                state.race
-                or [method.name for method in racers if not method.is_harmonic and method is not Auto]
-            ),
+            value=[method.name for method in racers if not method.is_harmonic and method is not Auto],
             description=help,
         )
         help = f"All get the same effort, until they reach the target error or {RACE_SECONDS:g} s are spent in all."
@@ -65,7 +62,9 @@ class CompareView(View):
         )
 
     def refresh(self, changed: set[str]) -> None:
-        racers = self.state.race or {}
+        racers, lesson = self.state.race or {}, self.state.lesson
+        if "lesson" in changed and lesson and lesson.race:
+            self._methods.value = list(lesson.race)
         self._rates.show(studies.race(racers, self.state.units))
         self._costs.show(studies.costs(racers))
         titles = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from html import escape
 from typing import Any
@@ -129,7 +130,7 @@ class Headline(View):
             wait = waiting_time(state.result.rate, state.units.rate)
             sentences.append(f"The mean wait for an escape is <em>{wait}</em>.")
         if forecast := state.brute_force:
-            duration = f"about {duration_in_words(forecast.seconds)}" if forecast.seconds >= 2 else "a moment"
+            duration = _duration(forecast.seconds)
             sentences.append(
                 f"Brute force, which simulates the waiting, would need <em>{duration}</em> here "
                 f"for {100 * state.settings.rel_error:.3g}%."
@@ -143,7 +144,7 @@ class Headline(View):
         result, quick = state.result, shortcut.result
         words = f"{escape(state.method.title)} is slow here"
         if result is None or result.status == "running":
-            words += f", and needs about {duration_in_words(shortcut.forecast.seconds)}"
+            words += f", and needs {_duration(shortcut.forecast.seconds)}"
         words += "."
         if quick and quick.method_used and (quick.rate or quick.status == "running"):
             chosen = f"{REGISTRY[quick.method].title} method ({REGISTRY[quick.method_used].title})"
@@ -166,6 +167,13 @@ def rate_text(result: Result | None, unit: Unit) -> str:
 def is_rough(result: Result | None) -> bool:
     """Whether all that there is of the rate is a guess."""
     return bool(result and result.rate is None and not result.upper_bound and result.rough_rate)
+
+
+def _duration(seconds: float) -> str:
+    if not 2 <= seconds < math.inf:
+        return "only a moment" if seconds < 2 else "for ever"
+    count, unit = duration_in_words(seconds).split()
+    return f"about {number(float(count), 2) if 'e' in count else count} {unit}"
 
 
 def _tst(result: Result) -> float | None:

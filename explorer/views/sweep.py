@@ -23,7 +23,7 @@ _REAL = {"beads": "1:8", "temperature": "260:360:20", "friction": "10:10240:x4"}
 
 
 class SweepView(View):
-    shows = ("sweep", "dna")
+    shows = ("sweep", "lesson", "dna")
     height = 520
     varied: ClassVar[tuple[str, ...]] = tuple(_REDUCED)
     """The settings on offer. `suggestion` has values for each."""
@@ -31,8 +31,7 @@ class SweepView(View):
 
     def build(self) -> Any:
         state = self.state
-        lesson = state.lesson.sweep if state.lesson else None
-        name, values = lesson or (self.varied[0], self.suggestion(self.varied[0]))
+        name, values = self.varied[0], self.suggestion(self.varied[0])
         options = {_LABELS.get(one) or label_of(one): one for one in self.varied}
         help = "The setting to vary. The others, and the method, are the page's."
         self._name = widget(
@@ -73,7 +72,9 @@ class SweepView(View):
         )
 
     def refresh(self, changed: set[str]) -> None:
-        sweep = self.state.sweep
+        sweep, lesson = self.state.sweep, self.state.lesson
+        if "lesson" in changed and lesson and lesson.sweep:
+            self._name.value, self._values.value = lesson.sweep
         dataset = sweep and sweep.dataset
         units = Units.of_sweep(dataset) if sweep and not sweep.name else self.state.units
         self._rate.show(studies.sweep(dataset, "rate", units, sweep and sweep.harmonic))

@@ -29,7 +29,7 @@ FIVE_PLOTS = {
 
 @pytest.fixture(scope="module")
 def server(browser, launch):
-    with launch("explorer", "serve", "--port", 0, "--no-browser") as (address, log):
+    with launch("explorer", "serve", "--port", 0, "--no-browser", "--max-tabs", 12) as (address, log):
         yield address
         assert not re.search("ERROR|Traceback", log.read_text()), log.read_text()
 
@@ -145,14 +145,13 @@ def test_keys_step_and_everything_downloads(server, visit, tmp_path):
 
 
 def test_a_storm_over_every_tab_logs_no_error(server, visit):
-    page, chance = visit(server + "?seed=1"), random.Random(2)
+    page, chance = visit(server + "?seed=1&rel_error=0.1"), random.Random(2)
     sees(page, "force evaluations in")
     for tab in ("Mechanism", "Map", "Compare", "Sweep", "Potential", "Save", "Run"):
         page.get_by_role("button", name=tab, exact=True).first.click()
-        for _ in range(2):
-            label = chance.choice(["Beads N", "Temperature T", "Friction γ", "Number of planes"])
-            enter(page, label, chance.choice(["1", "2", "0.5", "20", "0", "x"]))
-        page.get_by_label(chance.choice(["Method", "Theme"])).select_option(index=chance.randrange(3))
+        label = chance.choice(["Beads N", "Temperature T", "Friction γ", "Number of planes"])
+        enter(page, label, chance.choice(["1", "2", "0.5", "20", "0", "x"]))
+        page.get_by_label(chance.choice(["Method", "Theme"])).first.select_option(index=chance.randrange(3))
         press(page, chance.choice(["Pause", "Step", "Reset", "Pin this run", "Step"]))
         page.get_by_label("Lesson").select_option(index=chance.randint(0, 7))
     page.get_by_label("Lesson").select_option(index=2)

@@ -9,6 +9,8 @@ import pytest
 
 from tests.explorer.support import drag_plane, model
 
+pytestmark = pytest.mark.slow
+
 NOTEBOOKS = sorted((Path(__file__).parents[2] / "apps").glob("*.ipynb"))
 
 

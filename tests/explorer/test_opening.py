@@ -1,3 +1,5 @@
+import json
+import runpy
 import shlex
 from urllib.parse import parse_qsl, urlencode
 
@@ -21,7 +23,8 @@ HOST = Host(1)
 
 
 def opened(query):
-    session = session_from(dict(parse_qsl(query.lstrip("?"), keep_blank_values=True)), HOST)
+    session = Session(HOST, served=True)  # Its runs wait for a browser, so they cost nothing here.
+    follow_link(session, dict(parse_qsl(query.lstrip("?"), keep_blank_values=True)))
     session.close()
     return session.state
 
@@ -114,6 +117,7 @@ def test_the_link_of_a_table_says_that_the_table_is_missing():
         assert snippets.command_line(state.settings) is None
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=60, deadline=None)
 @given(
     st.dictionaries(
@@ -128,16 +132,14 @@ def test_any_link_gives_settings_within_the_limits(query):
     assert found.seed is not None and found.threads is None
 
 
-def test_the_python_and_the_command_repeat_the_run(capsys):
-    import json
-    import subprocess
-    import sys
-
+def test_the_python_and_the_command_repeat_the_run(capsys, tmp_path):
     with running(potential="x^4 - 2x^2", planes=(-0.1, 0.2), beads=4) as state:
         result = settled(state).result
-    code = snippets.python_code(state.settings) + "\nprint(repr(result.rate))"
-    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert float(printed.split()[-1]) == result.rate
+    (script := tmp_path / "snippet.py").write_text(snippets.python_code(state.settings))
+    assert runpy.run_path(str(script))["result"].rate == result.rate
+    assert (
+        script.read_text().startswith("import flatbarrier as fb") and "converged" in capsys.readouterr().out
+    )
     assert main([*shlex.split(snippets.command_line(state.settings))[1:], "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["rate"] == result.rate
 

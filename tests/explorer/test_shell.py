@@ -12,6 +12,7 @@ from explorer.systems import systems
 from tests.explorer.support import PATIENCE, until
 
 
+@pytest.mark.slow
 def test_importing_explorer_does_not_load_panel():
     code = "import sys, explorer; sys.exit(bool({'panel', 'bokeh', 'holoviews'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
@@ -57,6 +58,7 @@ def test_a_wrong_argument_is_an_input_error(arguments):
         explorer.Explorer(**arguments)
 
 
+@pytest.mark.slow
 def test_every_view_displays_alone():
     app = explorer.Explorer(lesson="recrossing", method="tst")
     assert app.beads == 1

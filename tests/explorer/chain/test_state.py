@@ -12,6 +12,7 @@ from tests.explorer.support import polled, running, settled, until
 ENDLESS = {"rel_error": 1e-4}
 
 
+@pytest.mark.slow
 def test_the_page_gives_the_engines_own_result_for_the_seed():
     with running(beads=64) as state:
         result = settled(state).result
@@ -111,11 +112,12 @@ def test_a_saved_run_continues_to_what_one_long_run_gives():
         assert settled(state).result.rate == engine.rate(beads=12, seed=5, rel_error=0.01).rate
 
 
+@pytest.mark.slow
 def test_racers_agree_and_a_new_system_clears_the_race():
     with running(rel_error=0.1) as state:
-        state.start_race(["direct", "tst+ffdc", "ffs"])
+        state.start_race(["direct", "tst+ffdc", "ffs", "partial-paths"])
         rate, _ = reference.true_rate(reference.row(8))
-        assert len(settled(state).race) == 3
+        assert len(settled(state).race) == 4
         for racer in state.race.values():
             assert racer.result.rate == pytest.approx(rate, abs=4 * racer.result.rate_error)
         state.change(seed=2)

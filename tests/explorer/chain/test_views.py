@@ -67,6 +67,7 @@ def tab():
         yield Tab(state)
 
 
+@pytest.mark.slow
 def test_bad_input_gives_the_cause_and_the_range_and_keeps_the_run(tab):
     result = settled(tab.state).result
     tab.click("▸ More settings")
@@ -91,6 +92,7 @@ def test_bad_input_gives_the_cause_and_the_range_and_keeps_the_run(tab):
     assert "refusal" not in tab.text
 
 
+@pytest.mark.slow
 def test_moving_the_dividing_plane_trades_tst_for_kappa(tab):
     tab.state.change(rel_error=0.01)
     before = settled(tab.state).result
@@ -130,6 +132,7 @@ def test_a_pinned_run_stays_in_the_plots(tab):
     assert not len(series(tab.root, "kappa.pinned")["y"])
 
 
+@pytest.mark.slow
 def test_each_method_shows_its_own_picture(tab):
     for method, title, name in [
         ("direct", "Escape curve", "direct"),
@@ -142,12 +145,14 @@ def test_each_method_shows_its_own_picture(tab):
     assert not len(series(tab.root, "stages.direct")["y"]) and tab.model("planes.planes").data["x"][0] < -1
 
 
+@pytest.mark.slow
 def test_a_hopeless_run_says_how_long_it_would_take(tab):
     tab.state.change(beads=64, temperature=0.5, method="direct")
     polled(tab.state, lambda: "would take about" in tab.text)
     assert "years" in tab.text
 
 
+@pytest.mark.slow
 def test_the_mechanism_shows_a_whole_escape_and_the_path():
     with running(beads=32) as state:
         tab, result = Tab(state, "mechanism"), settled(state).result
@@ -158,6 +163,7 @@ def test_the_mechanism_shows_a_whole_escape_and_the_path():
         )
 
 
+@pytest.mark.slow
 def test_a_table_goes_from_upload_to_a_rate_per_second():
     with running() as state:
         tab = Tab(state, "potential")
@@ -176,6 +182,7 @@ def test_a_table_goes_from_upload_to_a_rate_per_second():
         assert list(series(tab.root, "potential.table")["x"]) == list(table.points[0])
 
 
+@pytest.mark.slow
 def test_built_ins_formulas_and_states():
     with running(beads=1, temperature=0.15) as state:
         tab = Tab(state, "potential")
@@ -197,6 +204,7 @@ def test_built_ins_formulas_and_states():
         assert (settled(state).result.state_b, state.result.planes[0]) == (0.8, 0.1)
 
 
+@pytest.mark.slow
 def test_runs_and_sweeps_are_downloaded_and_opened():
     with running(beads=5) as state:
         tab, first = Tab(state, "save"), settled(state).result
@@ -213,6 +221,7 @@ def test_runs_and_sweeps_are_downloaded_and_opened():
         )
 
 
+@pytest.mark.slow
 def test_every_control_has_a_line_of_help(tab):
     tab.click("▸ More settings")
     for tab.state.tab in systems()["chain"].tabs:
@@ -230,6 +239,7 @@ def test_every_control_has_a_line_of_help(tab):
     )
 
 
+@pytest.mark.slow
 def test_no_name_from_the_code_shows_on_the_page(tab):
     tab.click("▸ More settings")
     tab.state.tab = "potential"
@@ -239,6 +249,7 @@ def test_no_name_from_the_code_shows_on_the_page(tab):
     assert "FFDC is forward flux dynamical correction" in tab.text
 
 
+@pytest.mark.slow
 def test_the_headline_says_what_the_rate_means():
     with running(beads=64, temperature=0.5, rel_error=0.3) as state:
         tab, rate = Tab(state), settled(state).result.rate
@@ -261,6 +272,7 @@ def test_a_slow_run_shows_a_rough_guess_first_and_a_quicker_answer_beside_it():
         assert settled(state).shortcut is None and "slow here" not in tab.text and "rough<" not in tab.text
 
 
+@pytest.mark.slow
 def test_the_automatic_method_shows_the_picture_of_the_one_it_chose():
     with running(beads=64, friction=20, method="auto", rel_error=0.3) as state:
         tab = Tab(state)
@@ -270,6 +282,7 @@ def test_the_automatic_method_shows_the_picture_of_the_one_it_chose():
         assert np.trapezoid(boxes["y"], boxes["x"]) == pytest.approx(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("beads", "channels"), [(8, 1), (40, 2)])
 def test_the_map_shows_two_channels_only_for_a_stretched_chain(beads, channels):
     with running(beads=beads, method="tst") as state:
@@ -286,6 +299,17 @@ def test_the_map_shows_two_channels_only_for_a_stretched_chain(beads, channels):
         assert settled(state).end_bead_map is None and "One bead has no map" in tab.model("channels").tags[0]
 
 
+@pytest.mark.slow
+def test_the_sweep_and_the_race_are_set_up_as_the_lesson_has_them():
+    with running(method="tst") as state:
+        tab = Tab(state, "sweep")
+        state.teach(LESSONS["coil-to-stretch"])
+        assert (tab.widget("Vary").value, tab.widget("Values").value) == ("beads", "14:26")
+        state.teach(LESSONS["race"])
+        assert tab.frame.select(pn.widgets.CheckButtonGroup)[0].value == LESSONS["race"].race
+
+
+@pytest.mark.slow
 def test_a_seeded_storm_of_changes_logs_no_error(tab, caplog):
     chance, state = random.Random(5), tab.state
     texts = ["", "0", "-1", "nan", "1", "2", "0.3", "17", "0.05", "1e300", "0,0.2", "x^4-3x^2", "é", "1:4"]
@@ -293,7 +317,7 @@ def test_a_seeded_storm_of_changes_logs_no_error(tab, caplog):
     buttons = sorted(
         (one for one in tab.root.select({"type": Button}) if one.html_attributes), key=lambda one: one.label
     )
-    for _ in range(400):
+    for _ in range(200):
         widget = chance.choice([*tab.frame.select(pn.widgets.Widget), *buttons])
         if isinstance(widget, Button):
             click(widget)

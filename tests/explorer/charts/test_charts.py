@@ -16,6 +16,7 @@ from explorer.units import DNA_TIME, Units, number, with_error
 from tests import reference
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "own"),
     [
