@@ -105,7 +105,7 @@ class RunControls(View):
         made = widgets.Button(
             label=label, html_attributes={"title": help}, stylesheets=[asset("widgets.css")]
         )
-        made.on_click(lambda: self.act(action))
+        made.on_click(lambda _event: self.act(action))
         return made
 
     def group(self, *parts: Any, classes: str = "") -> Any:
