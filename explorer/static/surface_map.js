@@ -169,4 +169,6 @@ function placePlanes() {
   if (tst != null && (inHand || memory.wasInHand)) showElsewhere(view, facts, lines[0], tst, inHand)
   memory.wasInHand = inHand
   if (editable) view.el.onclick = (click) => offerStates(click, card)
+  // JupyterLab takes Enter for itself, so the fields under the map would not hear of it.
+  card.onkeyup = (event) => event.key == "Enter" && event.composedPath()[0].dispatchEvent(new Event("change"))
 }
