@@ -68,8 +68,11 @@ def _overlay(drawing: Drawing) -> Any:
     x, y = hv.Dimension("x", label=drawing.x.label), hv.Dimension("y", label=drawing.y.label)
     elements = [element for series in drawing.series if len(series.x) for element in _elements(series, x, y)]
     options: dict[str, Any] = {"width": 440, "height": 320, "show_grid": True, "legend_position": "top"}
-    if drawing.equal_scales:
-        options |= {"width": None, "height": None, "frame_height": 260, "data_aspect": 1}
+    if drawing.equal_scales and drawing.x.span and drawing.y.span:
+        across, up = (high - low for low, high in (drawing.x.span, drawing.y.span))
+        scale = min(360 / across, 260 / up)
+        options |= {"frame_width": round(scale * across), "frame_height": round(scale * up)}
+        del options["width"], options["height"]
     for name, axis in (("x", drawing.x), ("y", drawing.y)):
         options |= {f"log{name}": axis.log, f"{name}label": axis.label}
         options |= {f"{name}lim": axis.span} if axis.span and axis.exact else {}

@@ -36,7 +36,9 @@ def card(
     arguments = {"plots": plots, "extra": list(extra)}
     script = models.CustomJS(args=arguments, code=asset("repaint.js", "names.js", "save.js", "card.js"))
     plots[-1].js_on_change("inner_width", script)
-    header = widgets.Div(text=_heading(title, help), disable_math=True, stylesheets=[asset("heading.css")])
+    header = widgets.Div(
+        text=_heading(title, help), disable_math=True, syncable=False, stylesheets=[asset("heading.css")]
+    )
     layout = models.Column(
         children=[header, *plots, *([] if footer is None else [footer])],
         sizing_mode="stretch_both",

@@ -42,6 +42,7 @@ class Text(pn.pane.Bokeh):
             css_classes=classes.split(),
             stylesheets=[asset("text.css")],
             disable_math=True,
+            syncable=False,  # A notebook would echo each text back, and a late echo would undo the next.
             width=width,
             sizing_mode=None if width else "stretch_width",
         )

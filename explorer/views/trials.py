@@ -24,7 +24,7 @@ class Trials:
         self._figure, self._place = figure, place
         self._names = (*axes, "time", "stage", "succeeded")
         self._first_stage: Any = None
-        self.source = ColumnDataSource(self._columns((), 1), name=f"{figure.name}.trials")
+        self.source = ColumnDataSource(self._columns((), 1), name=f"{figure.name}.trials", syncable=False)
         self.caption = widgets.Div(
             syncable=False, stylesheets=[theme.asset("caption.css")], disable_math=True
         )

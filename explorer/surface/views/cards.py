@@ -9,7 +9,7 @@ from explorer.charts.figure import Figure
 from explorer.live.changes import starts_in_well
 from explorer.surface import drawings
 from explorer.surface.turning import measured
-from explorer.surface.views.map import MapView, equal_scales
+from explorer.surface.views.map import MapView
 from explorer.theme import asset
 from explorer.views import kappa
 from explorer.views.base import View
@@ -65,7 +65,7 @@ class ArrivalsView(View):
     shows = ("landscape", "result", "stages", "mode")
 
     def build(self) -> Any:
-        self._figure = equal_scales(Figure("arrivals", drawings.arrivals(None, (), None, self.state.units)))
+        self._figure = Figure("arrivals", drawings.arrivals(None, (), None, self.state.units))
         self._figure.tell(inked=["arrivals.states"])
         self._shown: Any = None
         fit = "function draw(seconds, facts) { fitFrame(cb_context.index.get_one(plot), facts) }"

@@ -34,10 +34,9 @@ _BAND_COLOURS = interp_palette((theme.FAILURE, "#f0e442", theme.SUCCESS), len(_B
 _searches = itertools.count()
 
 
-def equal_scales(figure: Figure) -> Figure:
-    """Leave the figure's ranges to surface_frame.js, which needs the facts ``corners`` and ``inked``."""
-    figure.plot.x_range.syncable = figure.plot.y_range.syncable = False
-    return figure
+def _source(name: str | None = None, **columns: Any) -> models.ColumnDataSource:
+    """The browser only reads it. A notebook would echo its data back, and a late echo would undo the next."""
+    return models.ColumnDataSource(columns, name=name, syncable=False)
 
 
 class MapView(View):
@@ -45,7 +44,7 @@ class MapView(View):
     height = 560
 
     def build(self) -> Any:
-        self._figure = figure = equal_scales(Figure("surface", drawings.marks(None, self.state.units), 5))
+        self._figure = figure = Figure("surface", drawings.marks(None, self.state.units), 5)
         self._known: Any = None
         self._asked = None
         self._add_relief()
@@ -56,10 +55,11 @@ class MapView(View):
         figure.layer("names", glyph("Text", theme.ENERGY, text_font_size="15px", **letters))
         figure.tell(inked=["names", "surface.states", "surface.path", "surface.saddles"], stages=[])
 
-        self._grid = models.ColumnDataSource({"energy": []})
+        self._grid = _source(energy=[])
         self._requests = models.Spacer(name="surface requests")
         self._requests.on_change("tags", lambda attribute, old, new: self._answer(new[0]))
         self._bar = self.part(PlaneBar)
+        self._bar.report_to(self._requests)
         if not self.live:
             for renderer in self._overlay:
                 self._bar.overlay.js_link("active", renderer, "visible")
@@ -116,18 +116,18 @@ class MapView(View):
         return f"{contours} Drag λ₀ to move the plane, or ↻ to turn it."
 
     def _add_relief(self) -> None:
-        draw, nothing = self._figure.draw, {"xs": [], "ys": [], "colour": []}
-        basins, bands, heights = (models.ColumnDataSource(dict(nothing)) for _ in range(3))
-        even = models.ColumnDataSource({"x": [], "y": []}, name="surface.committor one half")
+        draw = self._figure.draw
+        basins, bands, heights = (_source(xs=[], ys=[], colour=[]) for _ in range(3))
+        even = _source("surface.committor one half", x=[], y=[])
         self._overlay = [
             draw("MultiPolygons", bands, column("colour"), fill_alpha=0.3, line_alpha=0.35, line_width=0.6),
             draw("Line", even, theme.PAPER, line_width=2.5),
             # In the card's colour, this ends the committor at the highest contour.
-            draw("MultiPolygons", heights, None, syncable=False, line_width=2),
+            draw("MultiPolygons", heights, None, line_width=2),
         ]
         self._basins = draw("MultiPolygons", basins, theme.FREE_ENERGY, line_alpha=0.4, line_width=0.8)
         for renderer in (self._basins, *self._overlay):
-            renderer.level = "underlay"
+            renderer.level, renderer.syncable, renderer.glyph.syncable = "underlay", False, False
         self._figure.plot.styles = {"--bk-grid-line-color": "transparent"}
 
     def _show_committor(self, landscape: Landscape) -> None:
@@ -160,7 +160,9 @@ class MapView(View):
         )
 
     def _answer(self, request: Any) -> None:
-        """What the map's handles and menu ask for."""
+        """What the map's handles, its menu and the bar under it ask for."""
+        if "control" in request:
+            return self._bar.receive(request["control"], request["value"])
         self._asked = request.get("id")
         self._bar.attempt(lambda: self._do(request))
         with self.state.editing():

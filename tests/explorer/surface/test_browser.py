@@ -48,7 +48,7 @@ def in_link(page, name):
 def test_tst_follows_a_turn_and_kappa_the_release(server, visit):
     page = visit(server + QUERY)
     page.get_by_text("Converged").wait_for()
-    page.get_by_text("the best plane", exact=False).first.wait_for()
+    page.locator(".readout output").wait_for()
     (x, y), (right, up) = on_map(page, 0, 0), on_map(page, 1, 1)
     assert right - x == pytest.approx(y - up, rel=0.005)
 
@@ -71,8 +71,13 @@ def test_tst_follows_a_turn_and_kappa_the_release(server, visit):
 
     page.get_by_role("slider", name="Turn plane λ₀").press("ArrowLeft")
     page.wait_for_url(f"**angle={angle - 5:g}**")
+    page.get_by_label("Angle", exact=True).fill("-10")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**angle=-10")
     page.get_by_role("button", name="Find the best plane").click()
     page.locator(".readout", has_text=f"{ROW.angle}°").wait_for()
+    page.get_by_role("button", name="Committor").click()
+    page.wait_for_url("**overlay=committor")
 
 
 def test_on_a_phone_a_finger_moves_the_plane_as_far_as_it_may_go(server, visit):

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import panel as pn
 import pytest
-from bokeh.models import Div, TextInput
+from bokeh.models import Div
 
 from explorer.charts.contours import Contours
 from explorer.page import Page
@@ -65,7 +65,6 @@ def test_a_bad_formula_stays_text_and_is_refused_beside_its_field(page):
 def test_the_maps_requests_and_fields_move_the_planes_and_a_refusal_is_answered(page):
     state, _, root = page
     requests, offset = root.select_one({"name": "surface requests"}), root.select_one({"title": "Offset"})
-    assert isinstance(offset, TextInput)
 
     def facts():
         settled(state)
@@ -75,9 +74,9 @@ def test_the_maps_requests_and_fields_move_the_planes_and_a_refusal_is_answered(
     assert facts()["lines"][0] == {"angle": 20, "offset": 0.312} and offset.value == "0.312"
     requests.tags = [{"id": 2, "plane": 0, "angle": 20, "offset": 5}]
     assert facts()["answered"] == 2 and facts()["lines"][0]["offset"] == 0.312
-    offset.value = "7"
+    requests.tags = [{"id": 3, "control": "offset", "value": "7"}]
     assert offset.value == "7" and any("does not part" in div.text for div in root.select({"type": Div}))
-    offset.value = "−0,1"
+    requests.tags = [{"id": 4, "control": "offset", "value": "−0,1"}]
     assert facts()["lines"][0] == {"angle": 20, "offset": -0.1}
 
 
