@@ -76,7 +76,7 @@ class Page(View):
             self.panel.append(body)
             if self.live:
                 self._side.append(body.controls)
-                self.watch(session.state, "settings", "tab", "lesson", "dna")
+                self.watch(session.state, "settings", "tab", "lesson", "dna", "committor")
         if "system" in changed:
             for name, body in self._bodies.items():
                 body.set_shown(name == session.system)

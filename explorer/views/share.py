@@ -17,7 +17,7 @@ from explorer.views.parts import Text, box, heading
 
 
 class ShareView(View):
-    shows = ("settings", "lesson", "dna")
+    shows = ("settings", "lesson", "dna", "committor")
     height = None
     ways: ClassVar[Mapping[str, tuple[str, str]]] = {
         "link": ("Link", "The page's address has every setting and the seed, so a link is a lesson."),
