@@ -124,7 +124,7 @@ function showElsewhere(view, facts, line, tst, inHand) {
     ".crossings b": written(tst),
     ".crossings small:last-child": `${written(tst / facts.best.tst)} × the best plane's`,
     ".kappa b": "…",
-    ".kappa small:last-child": memory.held?.searching ? "follows the search" : "follows on release",
+    ".kappa small:last-child": !editable ? "needs the live page" : memory.held?.searching ? "follows the search" : "follows on release",
   }
   for (const [selector, text] of Object.entries(replacements)) {
     const cell = headline?.querySelector(selector)

@@ -113,7 +113,7 @@ def barrier(landscape: Landscape | None, placed: Placement | None, units: Units)
         tops = np.array([(saddle.configuration @ normal, saddle.energy) for saddle in path.saddles])
         series += [
             Series("path", "line", theme.ENERGY, path.configurations @ normal, path.energies, label="path"),
-            Series("saddles", "points", theme.ENERGY, *tops.T, marker="diamond", width=3.5),
+            Series("saddles", "points", theme.ENERGY, tops[:, 0], tops[:, 1], marker="diamond", width=3.5),
         ]
     between = placed.free_energies[(ends[0] <= placed.offsets) & (placed.offsets <= ends[1])]
     low, high = extent([0, landscape.known.pass_energy], between, path.energies if path else []) or (0, 1)
@@ -186,7 +186,7 @@ def turning(
         Axis(_KAPPA, (smallest / 1.8, 1.5), exact=True, log=True),
         (
             rule,
-            Series("trend", "line", theme.SUCCESS, *trend.T, width=1.2),
+            Series("trend", "line", theme.SUCCESS, trend[:, 0], trend[:, 1], width=1.2),
             dots("kappas", points, "kappa", marker="square"),
             dots("kappa", latest, "kappa", marker="square", width=4),
         ),

@@ -28,6 +28,8 @@ _TITLE = "1 · Planes and trials"
 _SCRIPTS = ("player.js", *(f"surface_{part}.js" for part in ("frame", "tst", "handles", "map")), "trials.js")
 _MOST_CELLS = 260
 """A side, in the grid from which the browser has TST."""
+_SHADE = 0.075
+"""The opacity that each contour adds."""
 _BANDS = (-np.inf, *np.arange(1, 10) / 10, np.inf)
 _BAND_COLOURS = interp_palette((theme.FAILURE, "#f0e442", theme.SUCCESS), len(_BANDS) - 1)
 
@@ -63,6 +65,10 @@ class MapView(View):
         if not self.live:
             for renderer in self._overlay:
                 self._bar.overlay.js_link("active", renderer, "visible")
+            unshade = f"basins.fill_alpha = {{value: cb_obj.active ? 0 : {_SHADE}}}"
+            self._bar.overlay.js_on_change(
+                "active", models.CustomJS(args={"basins": self._basins.glyph}, code=unshade)
+            )
         arguments = {
             "trials": self._trials.source,
             "caption": self._trials.caption,
@@ -85,7 +91,7 @@ class MapView(View):
         retitle(self.panel, _TITLE, self._help())
         for renderer in self._overlay:
             renderer.visible = state.committor
-        self._basins.glyph.fill_alpha = 0 if state.committor else 0.075
+        self._basins.glyph.fill_alpha = 0 if state.committor else _SHADE
         figure.tell(mode=state.mode)
         if changed & {"stages", "landscape"}:
             self._trials.send(state)
@@ -137,8 +143,8 @@ class MapView(View):
         xs, ys = ([shape[k] for shape in shapes] for k in (0, 1))
         bands.data = {"xs": xs, "ys": ys, "colour": _BAND_COLOURS[: len(shapes)]}
         set_data(even, dict(zip("xy", committor.lines([0.5]) if committor else ([], []), strict=True)))
-        xs, ys = relief.contours.between(relief.levels[-1], np.inf)
-        heights.data = {"xs": [xs], "ys": [ys]}
+        x, y = relief.contours.between(relief.levels[-1], np.inf)
+        heights.data = {"xs": [x], "ys": [y]}
 
     def _show_landscape(self, landscape: Landscape) -> None:
         self._known = landscape.known

@@ -61,7 +61,7 @@ class PlaneBar(View):
             name: _control(widgets.TextInput, help, "beside", title=name.capitalize())
             for name, help in _FIELDS.items()
         }
-        sheets = [asset("text.css"), asset("surface_bar.css")]
+        sheets: list[Any] = [asset("text.css"), asset("surface_bar.css")]
         self._note = widgets.Div(css_classes=["note"], stylesheets=sheets, disable_math=True, syncable=False)
         children = [self._find, *self._controls.values(), self._note] if self.live else [self.overlay]
         return pn.pane.Bokeh(models.Row(children=children, css_classes=["plane-bar"], stylesheets=sheets[1:]))
@@ -85,7 +85,7 @@ class PlaneBar(View):
             value = getattr(placed.lines[index], name)
             chosen = given.later_offsets if index or in_well else getattr(given, name)
             # What was chosen automatically shows as a hint, so that nothing is overwritten while one types.
-            self._controls[name].placeholder = f"{value:.4g}"
+            self._controls[name].placeholder = f"{value:.{4 if name == 'angle' else 3}g}"
             if not (self._refused and self._refused[0] == name):
                 _put(self._controls[name], "" if chosen is None else as_text(value))
 
