@@ -1,6 +1,6 @@
 """How soon TST follows a plane that is dragged on the surface's map, and how close it is to the engine's.
 
-    python benchmarks/surface_drag.py
+    python -m benchmarks.surface_drag
 
 Chromium turns and moves λ₀ on each built-in surface while its trials play. A delay runs from the pointer's event to
 the end of the next frame, which has the new TST. It exits 1 if the 95th percentile is over 50 ms, or if TST in the
@@ -14,10 +14,10 @@ import shutil
 import sys
 
 import numpy as np
-from classroom import server
 from playwright.sync_api import Page, sync_playwright
 
 import flatbarrier as fb
+from benchmarks.classroom import server
 
 MOST_MS, MOST_ERROR = 50, 0.01
 MOVES = 20
