@@ -1,6 +1,6 @@
 """Are rates on surfaces right? Run with ``python -m benchmarks.surface_validation [PART ...]``.
 
-The parts are methods, lines, others, steps and coverage. Together they take about six minutes of one core.
+The parts are methods, lines, others, steps and coverage. Together they take about four minutes of one core.
 """
 
 from __future__ import annotations
