@@ -79,6 +79,7 @@ nav:
       - profiles.md
       - profile-explorer.md
       - two-variables.md
+      - surfaces.md
       - files.md
       - potentials.md
       - own-system.md
