@@ -96,7 +96,9 @@ class Headline(View):
             or reference.settings.rate_unit != state.settings.rate_unit
         ):
             return ""
-        arrow = "≈" if abs(now / then - 1) < 0.05 else "↑" if now > then else "↓"
+        # A difference that the two error bars explain is no change.
+        noise = 3 * math.hypot(result.rel_error or 0, reference.rel_error or 0) * (quantity is not _tst)
+        arrow = "≈" if abs(math.log(now / then)) < max(noise, 0.05) else "↑" if now > then else "↓"
         return f"<em>{arrow} {number(now / then)} × {'pinned' if state.pinned else 'before'}</em>"
 
     def _status(self) -> str:
