@@ -39,6 +39,9 @@ _timetable = Timetable()
 class Listener(Protocol):
     closed: bool
 
+    @property
+    def is_answering(self) -> bool: ...
+
     def poll(self) -> None: ...
 
     def set_away(self, away: bool) -> None: ...
@@ -80,7 +83,10 @@ class Heartbeat:
         if listener is None or listener.closed:
             return
         if self._document is None:
-            self._refresh()
+            if listener.is_answering:
+                asyncio.get_running_loop().call_later(SHORTEST_PERIOD, self._beat)
+            else:
+                self._refresh()
             return
         document = self._document()
         session = getattr(document and document.session_context, "session", None)

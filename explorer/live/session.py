@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
@@ -13,6 +15,8 @@ from bokeh.document import Document
 
 from explorer.live.heartbeat import Heartbeat
 from explorer.live.host import Host
+
+_SETTLING_SECONDS = 0.2
 
 
 class Session(param.Parameterized):
@@ -32,6 +36,7 @@ class Session(param.Parameterized):
         self.states: dict[str, Any] = {}
         # JupyterLab delivers widget events on a thread of their own.
         self._lock = threading.RLock()
+        self._foreign_edit = -math.inf
         self.heartbeat = Heartbeat(self)
         self.load_scripts: list[Any] = []
         """For the browser to run once a served page has loaded."""
@@ -53,7 +58,20 @@ class Session(param.Parameterized):
     def editing(self) -> Iterator[None]:
         """The browser gets all changes made inside as one message."""
         with self._lock, pn.io.hold() if self.served else nullcontext():
-            yield
+            foreign = threading.current_thread() is not threading.main_thread()
+            self._foreign_edit = math.inf if foreign else self._foreign_edit
+            try:
+                yield
+            finally:
+                self._foreign_edit = time.monotonic() if foreign else self._foreign_edit
+
+    @property
+    def is_answering(self) -> bool:
+        """Whether JupyterLab's thread for widgets is at work here, or has only just left.
+
+        Panel lets go of the document as it ends such a message, and changes made at that moment are lost.
+        """
+        return time.monotonic() < self._foreign_edit + _SETTLING_SECONDS
 
     def request(self) -> AbstractContextManager[None]:
         return self.state.request()

@@ -134,7 +134,7 @@ class Headline(View):
         if forecast := state.brute_force:
             duration = _duration(forecast.seconds)
             sentences.append(
-                f"Brute force, which simulates the waiting, would need <em>{duration}</em> here "
+                f"Brute force (simulating the wait) needs <em>{duration}</em> here "
                 f"for {100 * state.settings.rel_error:.3g}%."
             )
         return f'<p class="meaning">{" ".join(sentences)}</p>'

@@ -93,9 +93,11 @@ class PlanesView(View):
         name = [glyph("Text", "#1b2430", **centred)] if named else []
         self._strip.layer("handles", glyph("Scatter", theme.PLANE, size=20 if named else 9), *name)
 
-    def _edited(self, _attribute: str, _old: Any, data: dict[str, Any]) -> None:
-        if not self._refreshing and list(data.get("x", ())) != self._shown:
-            self.act(lambda: self._move_planes(data.get("x", ())))
+    def _edited(self, _attribute: str, _old: Any, _new: Any) -> None:
+        # In a notebook the page's own changes can be reported late, so only the present data counts.
+        positions = list(self._planes.data.get("x", ()))
+        if not self._refreshing and positions != self._shown:
+            self.act(lambda: self._move_planes(positions))
 
     def _move_planes(self, positions: Any) -> None:
         state = self.state
