@@ -11,6 +11,7 @@ from bokeh.resources import INLINE
 
 from engine import InputError
 from engine.storage import writable_path, write_atomically
+from explorer.charts.figure import allow_bare_plots
 from explorer.frame import Frame
 from explorer.lessons import find_lesson
 from explorer.live.host import private_host
@@ -39,6 +40,7 @@ def export_lesson(name: str, path: str | Path) -> Path:
     if state.notice:
         raise InputError(f"The lesson {name} did not run. {state.notice}")
     pn.extension("katex")
+    allow_bare_plots()
     page = io.StringIO()
     document = Document()
     document.add_root(root := Frame(session, [Page(session, live=False)]).get_root(document))

@@ -22,6 +22,7 @@ from tornado.websocket import WebSocketClosedError
 import engine
 from engine import InputError
 from engine.running import must_compile
+from explorer.charts.figure import allow_bare_plots
 from explorer.charts.sketch import sketch
 from explorer.frame import Frame
 from explorer.live.host import Host, public_host
@@ -42,6 +43,7 @@ _LOOPBACK = ("localhost", "127.0.0.1")
 def open_tab(host: Host | None = None, spares: Spares | None = None) -> Any:
     """The page for the browser tab that is being served, with the settings of its link."""
     pn.extension("katex")
+    allow_bare_plots()
     host = host or public_host()
     document: Any = pn.state.curdoc or Document()
     if host.tabs >= host.max_tabs:

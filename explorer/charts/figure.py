@@ -11,7 +11,9 @@ import json
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, CustomJS, LinearScale, LogScale, Plot, Range1d, glyphs
+from bokeh.core.validation import silence
+from bokeh.core.validation.warnings import MISSING_RENDERERS
+from bokeh.models import ColumnDataSource, CustomJS, LinearScale, LogScale, Plot, Range1d, Toolbar, glyphs
 from bokeh.models.annotations import LegendItem
 
 from explorer.charts.drawing import Axis, Drawing, Series
@@ -32,6 +34,11 @@ def glyph(kind: str, colour: Any, **style: Any) -> Glyph:
     return kind, dict.fromkeys(sorted(colours), colour) | style
 
 
+def allow_bare_plots() -> None:
+    """Bokeh checks a page that is served or saved, and would warn of each plot that the browser has yet to fill."""
+    silence(MISSING_RENDERERS)
+
+
 def column(name: str) -> dict[str, str]:
     return {"field": name}
 
@@ -48,6 +55,7 @@ class Figure:
         self.plot: Any = Plot(
             name=name,
             title=None,
+            toolbar=Toolbar(syncable=False),
             toolbar_location=None,
             x_range=Range1d(start=0, end=1, syncable=False),
             y_range=Range1d(start=0, end=1, syncable=False),

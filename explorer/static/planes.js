@@ -19,7 +19,7 @@ function showPlanes(x) {
   const {top, bottom} = frameOf(strip)
   const {start, end} = strip.y_range
   const height = end - ((end - start) * 11 * strip.figure.scale) / Math.max(bottom - top, 30)
-  for (const {figure} of [strip, plot]) figure.sources.lines.data = {x}
+  for (const {figure, name} of [strip, plot]) figure.sources[`${name}.lines`].data = {x}
   strip.figure.sources.handles.data = {x, y: x.map(() => height), text: x.map((_, index) => planeName(index))}
 }
 

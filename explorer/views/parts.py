@@ -104,7 +104,7 @@ def scrubber(name: str, help: str, **options: Any) -> Any:
 
 
 def local_source(name: str | None = None, columns: Sequence[str] = "xy") -> models.ColumnDataSource:
-    """Filled by a script in the browser, and never sent back."""
+    """One that the browser never sends back. In a notebook it would do so late, and undo newer data."""
     return models.ColumnDataSource({column: [] for column in columns}, name=name, syncable=False)
 
 

@@ -86,6 +86,7 @@ def test_jupyterlab_updates_live_offline_takes_a_drag_and_leaks_nothing(jupyter_
         page.get_by_text("Converged").wait_for()
         drag_plane(page, 0, -0.3)
         page.get_by_text("× before").first.wait_for()
+        assert not page.get_by_text("One plane must stay").count()
         page.get_by_role("button", name="Pin this run").click()
         page.get_by_role("button", name="Unpin").wait_for()
         page.get_by_role("button", name="Potential").click()

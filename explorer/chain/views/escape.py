@@ -39,8 +39,8 @@ class EscapeView(View):
         cursor = local_source(columns="x")
         self._film = Film("escape", self.state, slider, play, cursor)
         self._map = Figure("map", self._frame(None))
-        self._image = models.ColumnDataSource({"image": [], "dw": [], "dh": []}, name="map.positions")
-        self._colours = models.LinearColorMapper(palette=_LEFT_TO_RIGHT)
+        self._image = local_source("map.positions", ("image", "dw", "dh"))
+        self._colours = models.LinearColorMapper(palette=_LEFT_TO_RIGHT, syncable=False)
         draw = self._map.draw
         draw(
             "Image",

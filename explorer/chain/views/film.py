@@ -6,14 +6,13 @@ import itertools
 from typing import Any
 
 import numpy as np
-from bokeh import models
 
 from explorer import theme
 from explorer.chain import drawings
 from explorer.chain.state import ChainState
 from explorer.charts.drawing import thinned
 from explorer.charts.figure import Figure, glyph
-from explorer.views.parts import run_script
+from explorer.views.parts import local_source, run_script
 
 _MAX_POSITIONS = 40_000
 
@@ -29,7 +28,7 @@ class Film:
         self.figure = Figure(name, drawings.well(state.settings, state.units))
         self.figure.layer("centre", glyph("VSpan", theme.PLANE, line_width=1.5, line_dash="dashed"))
         self._frames: Any = None
-        self._film = models.ColumnDataSource({"x": np.empty(0, np.float32)}, name=f"{name} film")
+        self._film = local_source(f"{name} film", "x")
         arguments = {"film": self._film, "slider": slider, "play": play, "cursor": cursor}
         run_script(self.figure.plot, theme.asset("player.js", "chain.js"), arguments, [self._film])
 

@@ -13,7 +13,7 @@ from explorer.chain import map_drawings
 from explorer.charts.figure import FONT, Figure
 from explorer.views.base import View
 from explorer.views.card import card
-from explorer.views.parts import box
+from explorer.views.parts import box, local_source
 
 # From deep blue at the bottom of the wells to clear, so that it suits both themes.
 _PALETTE = [f"{theme.FREE_ENERGY}{round(225 * share**0.75):02x}" for share in np.linspace(1, 0, 64)]
@@ -28,8 +28,8 @@ class MapView(View):
         self._map, self._along, self._across = (
             Figure(name, blank, 5) for name in ("channels", "along", "across")
         )
-        self._image = models.ColumnDataSource({name: [] for name in ("image", "x", "y", "dw", "dh")})
-        self._colours = models.LinearColorMapper(palette=_PALETTE, low=0, high=1)
+        self._image = local_source(columns=("image", "x", "y", "dw", "dh"))
+        self._colours = models.LinearColorMapper(palette=_PALETTE, low=0, high=1, syncable=False)
         self._map.draw("Image", self._image, None, image="image", color_mapper=self._colours)
         self._bar = ColorBar(
             color_mapper=self._colours,

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from bokeh import models
 from bokeh.models import widgets
 
 from explorer import theme
@@ -42,8 +41,8 @@ class PathView(View):
             self._spectrum.add_legend(name, self._spectrum.draw("Scatter", shown[name], colour, size=9))
         self._slider = scrubber("image", "Move along the path", end=1, step=1, css_classes=["footer"])
         caption = widgets.Div(syncable=False, stylesheets=[theme.asset("caption.css")], disable_math=True)
-        self._images = models.ColumnDataSource({"x": [], "y": []})
-        self._shapes, self._spectra = (models.ColumnDataSource({"values": []}) for _ in range(2))
+        self._images = local_source()
+        self._shapes, self._spectra = (local_source(columns=["values"]) for _ in range(2))
         sources = {"images": self._images, "shapes": self._shapes, "spectra": self._spectra}
         arguments = sources | shown | {"slider": self._slider, "caption": caption}
         self._slider.js_on_change(

@@ -54,7 +54,7 @@ class PlanesView(View):
             self._figure,
             rows="minmax(46px, 1fr) minmax(0, 3.2fr)",
             footer=trials.caption,
-            extra=[self._planes, trials.source],
+            extra=[trials.source],
         )
 
     def refresh(self, changed: set[str]) -> None:
@@ -66,7 +66,7 @@ class PlanesView(View):
         # Not while nothing has changed, or a snapshot would pull a plane out of the hand that drags it.
         if x != self._shown or "settings" in changed:
             self._shown = x
-            self._planes.data = {"x": list(x)}
+            self._send_planes()
             self._add_handles(len(x))
         from_a = starts_in_well(state.settings.method)
         top = drawings.barrier_top(
@@ -85,7 +85,7 @@ class PlanesView(View):
         figure.plot.min_border_top = 5
         figure.layer("band", glyph("VStrip", theme.PLANE, fill_alpha=0.1, line_alpha=0))
         for plot in (self._strip, figure):
-            plot.layer("lines", line)
+            plot.layer(f"{plot.name}.lines", line)
 
     def _add_handles(self, count: int) -> None:
         named = count <= _MAX_NAMES
@@ -93,10 +93,18 @@ class PlanesView(View):
         name = [glyph("Text", "#1b2430", **centred)] if named else []
         self._strip.layer("handles", glyph("Scatter", theme.PLANE, size=20 if named else 9), *name)
 
+    def _send_planes(self) -> None:
+        self._planes.data = {"x": list(self._shown or ()), "sent": list(self._shown or ())}
+
     def _edited(self, _attribute: str, _old: Any, _new: Any) -> None:
-        # In a notebook the page's own changes can be reported late, so only the present data counts.
-        positions = list(self._planes.data.get("x", ()))
-        if not self._refreshing and positions != self._shown:
+        data = self._planes.data
+        positions = list(data.get("x", ()))
+        if self._refreshing or positions == self._shown:
+            return
+        # A notebook echoes what was sent to it, and late. That is no move by the user.
+        if "sent" in data and positions == list(data["sent"]):
+            self._send_planes()
+        else:
             self.act(lambda: self._move_planes(positions))
 
     def _move_planes(self, positions: Any) -> None:

@@ -113,6 +113,15 @@ def test_a_plane_that_cannot_go_there_springs_back(tab, dropped, cause):
     assert planes.data["x"] == before and cause in tab.text
 
 
+def test_a_notebooks_late_echo_of_the_planes_moves_nothing(tab):
+    planes = tab.model("planes.planes")
+    tab.state.change(planes=[0.1, 0.2])
+    old = dict(planes.data)
+    tab.state.change(planes=[-0.1])
+    planes.data = old
+    assert tab.state.settings.planes == (-0.1,) and planes.data["x"] == [-0.1]
+
+
 def test_dna_units_change_what_is_shown_and_not_the_run(tab):
     result = settled(tab.state).result
     tab.click("DNA units")
