@@ -31,6 +31,7 @@ lint: .venv/installed-test
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.kernel
 	$(BIN)/python -m benchmarks.runs
+	$(BIN)/python -m benchmarks.sliders
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.profiles
 
@@ -38,6 +39,7 @@ validate: .venv/installed
 	$(BIN)/python -m benchmarks.coverage
 	$(BIN)/python -m benchmarks.turnover
 	$(BIN)/python -m benchmarks.time_step
+	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.profile_validation
 
 # Open build/manual/index.html. A warning, such as a broken link, fails the build.

@@ -1,9 +1,7 @@
 """The bias of `auto` against long runs of `tst+ffdc`, and how often its 95% intervals hold them.
 
-    python -m benchmarks.accuracy [RUNS]      compare, with RUNS seeds a case (default 20)
-    python -m benchmarks.accuracy references  compute what references.json lacks; ten minutes of a core for all
-
-Every long run is kept in references.json, with the settings that repeat it.
+Run with ``python -m benchmarks.accuracy [RUNS]``. Each long run is made once, and kept in references.json with the
+settings that repeat it.
 """
 
 from __future__ import annotations
@@ -21,13 +19,13 @@ import flatbarrier as fb
 REFERENCES = Path(__file__).with_name("references.json")
 LONG_RUN = {
     "method": "tst+ffdc",
-    "rel_error": 0.006,
-    "max_evaluations": 2.5e10,
+    "rel_error": 0.007,
+    "max_evaluations": 1.5e10,
     "max_seconds": 1e6,
     "seed": 1,
 }
 TOO_LONG = (
-    2e9  # Force evaluations for 3%. Beyond that a reference takes Cayley's step, which time_step.py checks.
+    8e8  # Force evaluations for 3%. Beyond that a reference takes Cayley's step, which time_step.py checks.
 )
 
 
@@ -44,10 +42,8 @@ def random_cases(count: int) -> list[dict[str, Any]]:
 CASES = [
     case(64, 1, 1),
     case(64, 0.1, 1),
-    case(128, 0.1, 0.05),
-    case(256, 1, 0.05),
-    case(256, 1, 0.3),
-    case(256, 1.5, 1),
+    case(192, 1, 0.3),
+    case(192, 1.8, 3),
     case(128, 0.5, 5, potential="tilted"),
     case(128, 1, 1, potential="tilted:tilt=0.05"),
     case(96, 0.4, 2, potential="rough"),
@@ -61,8 +57,10 @@ CASES = [
     case(128, 1, 0.2, potential="tilted:tilt=-0.01"),
     case(96, 1, 1, potential="flat_top"),
     case(128, 2, 5),
-    case(256, 2.5, 1),
-    case(256, 0.2, 0.1),
+    case(128, 2.5, 1),
+    case(160, 0.2, 0.15),
+    case(128, 0.1, 0.05),
+    case(256, 1, 0.05),
     case(20, 0.1, 20),
     case(8, 0.7, 0.1),
     case(1, 0.1, 20),
@@ -71,22 +69,17 @@ CASES = [
 ]
 
 
-def saved() -> list[dict[str, Any]]:
-    return json.loads(REFERENCES.read_text()) if REFERENCES.exists() else []
-
-
-def compute_references() -> None:
-    for settings in CASES:
-        if any(entry["case"] == settings for entry in saved()):
-            continue
-        cost = fb.forecast(**settings, method=LONG_RUN["method"]).force_evaluations
-        run = LONG_RUN | {"integrator": "cayley" if cost > TOO_LONG else "baoab"}
-        result = fb.rate(**settings, **run, threads=1)
-        found = {
-            name: getattr(result, name) for name in ("rate", "rate_error", "force_evaluations", "version")
-        }
-        entries = [*saved(), {"case": settings, "run": run | {"dt": result.dt}} | found]
-        REFERENCES.write_text("[\n" + ",\n".join(map(json.dumps, entries)) + "\n]\n")
+def reference(settings: dict[str, Any]) -> dict[str, Any]:
+    entries = json.loads(REFERENCES.read_text())
+    if known := [entry for entry in entries if entry["case"] == settings]:
+        return known[0]
+    cost = fb.forecast(**settings, method=LONG_RUN["method"]).force_evaluations
+    run = LONG_RUN | {"integrator": "cayley" if cost > TOO_LONG else "baoab"}
+    result = fb.rate(**settings, **run, threads=1)
+    found = {name: getattr(result, name) for name in ("rate", "rate_error", "force_evaluations", "version")}
+    entries.append({"case": settings, "run": run | {"dt": result.dt}} | found)
+    REFERENCES.write_text("[\n" + ",\n".join(map(json.dumps, entries)) + "\n]\n")
+    return entries[-1]
 
 
 def describe(settings: dict[str, Any]) -> str:
@@ -100,8 +93,9 @@ def describe(settings: dict[str, Any]) -> str:
 def compare(runs: int) -> None:
     print("| N, T, γ | Choice | Reference's step | Bias | Covered |\n|---|---|---|---|---|")
     biases, errors, covered = [], [], []
-    for index, entry in enumerate(saved()):
-        settings, true, spread = entry["case"], entry["rate"], entry["rate_error"]
+    for index, settings in enumerate(CASES):
+        entry = reference(settings)
+        true, spread = entry["rate"], entry["rate_error"]
         results = [
             fb.rate(**settings, method="auto", seed=1000 * index + run + 2, threads=1) for run in range(runs)
         ]
@@ -122,5 +116,4 @@ def compare(runs: int) -> None:
 
 
 if __name__ == "__main__":
-    argument = sys.argv[1] if len(sys.argv) > 1 else "20"
-    compute_references() if argument == "references" else compare(int(argument))
+    compare(int(sys.argv[1]) if len(sys.argv) > 1 else 12)

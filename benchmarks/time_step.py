@@ -28,14 +28,27 @@ CASES = [
     ("direct", 1, 0.1, 1.0, 0.002),
     ("direct", 8, 1.0, 1.0, 0.002),
 ]
+CAYLEY = [
+    (8, 0.1, 0.05, 0.003),
+    (8, 1.0, 20.0, 0.003),
+    (20, 0.1, 1.0, 0.003),
+    (20, 0.1, 20.0, 0.003),
+    (20, 1.0, 0.05, 0.003),
+    (20, 2.5, 1.0, 0.003),
+    (32, 0.1, 20.0, 0.004),
+    (32, 1.0, 1.0, 0.003),
+    (32, 2.5, 20.0, 0.004),
+    (48, 1.0, 5.0, 0.005),
+    (48, 1.0, 20.0, 0.005),
+]
 
 
 def bias(
-    method: str, beads: int, temperature: float, friction: float, target: float
+    method: str, beads: int, temperature: float, friction: float, target: float, integrator: str = "baoab"
 ) -> tuple[float, float, float]:
     """The automatic step, its relative bias, and that figure's standard error."""
     options = {"beads": beads, "temperature": temperature, "friction": friction, "method": method}
-    options |= {"rel_error": target, "max_seconds": 120}
+    options |= {"rel_error": target, "max_seconds": 120, "integrator": integrator}
     coarse = engine.rate(**options, seed=1)
     fine = engine.rate(**options, seed=2, dt=coarse.dt / 3)
     whole = 3 / 2 if method == "htst+ffdc" else 9 / 8
@@ -47,11 +60,14 @@ def bias(
 
 
 def main() -> None:
-    print("| method | N | T | γ | dt | bias |\n|---|---|---|---|---|---|")
-    for case in CASES:
-        dt, found, error = bias(*case)
+    print("| method | N | T | γ | integrator | dt | bias |\n|---|---|---|---|---|---|---|")
+    for *case, integrator in [(*case, "baoab") for case in CASES] + [
+        ("tst+ffdc", *case, "cayley") for case in CAYLEY
+    ]:
+        dt, found, error = bias(*case, integrator)
         print(
             "| `{}` | {} | {:g} | {:g} |".format(*case),
+            f"{integrator} |",
             f"{dt} | {100 * found:+.2f} ± {error:.2%} |",
             flush=True,
         )

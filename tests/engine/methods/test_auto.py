@@ -1,4 +1,5 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import given, settings
@@ -68,6 +69,13 @@ def test_a_file_goes_on_with_its_recorded_choice_on_any_number_of_threads(tmp_pa
     assert choice(beads=64)[0] == "tst+ffdc"
     *_, resumed = fb.stream(resume=fb.load(tmp_path / "run.nc"), rel_error=0.03, threads=3)
     assert_same_run(resumed, whole)
+
+
+def test_workers_that_know_only_the_settings_make_the_same_choice():
+    options = {"beads": 64, "method": "auto", "rel_error": 0.06, "seed": 1, "threads": 1}
+    with ThreadPoolExecutor(1) as executor:
+        *_, elsewhere = fb.stream(**options, executor=executor)
+    assert_same_run(elsewhere, fb.rate(**options))
 
 
 def test_in_a_sweep_it_leaves_the_other_methods_alone():

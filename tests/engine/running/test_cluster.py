@@ -91,7 +91,7 @@ def follow(scheduler, out=None):
 def test_a_run_loses_nothing_with_a_killed_worker(dask, monkeypatch):
     local = engine.rate(**RUN)
     dask.fill(2)
-    monkeypatch.setattr("engine.running.batches.work_for", None)  # No batch can run in this process.
+    monkeypatch.setattr("engine.running.batches._run", None)  # No batch can run in this process.
     with dask.losing_a_worker() as freeze:
         for result in follow(dask.address):
             if result.rate:
@@ -111,7 +111,7 @@ def test_a_surface_goes_to_the_workers(dask, monkeypatch):
 def test_a_sweep_loses_nothing_with_a_killed_worker(dask, monkeypatch, tmp_path):
     local = engine.sweep(**SWEEP)
     dask.fill(2)
-    monkeypatch.setattr("engine.running.batches.work_for", None)
+    monkeypatch.setattr("engine.running.batches._run", None)
     with dask.losing_a_worker() as freeze:
         for state in engine.stream_sweep(**SWEEP, scheduler=dask.client, out=tmp_path / "sweep.nc"):
             if state.done:

@@ -61,7 +61,7 @@ def test_a_plane_on_a_slope_gives_the_same_rate():
 
 @pytest.mark.slow
 def test_arrivals_that_a_long_step_misses_are_made_up_for():
-    """With B on the top, leaving them out would make this rate 9% low."""
+    """With B on the top, leaving them out would make this rate 5% low."""
     common = {"beads": 32, "friction": 20, "state_b": 0.15, "seed": 1}
     long = engine.rate(**common, integrator="cayley", dt=1.2, rel_error=0.005)
     assert agree(long, engine.rate(**common, rel_error=0.012))
