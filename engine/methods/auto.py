@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from engine.core.errors import TooLarge
-from engine.core.stopping import never_stop
 from engine.methods.base import USUAL_ERROR, Method, Sampling
 from engine.methods.direct import DirectDynamics
 from engine.methods.ffdc import Ffdc
 from engine.methods.ffs import ForwardFlux
 from engine.methods.partial_paths import PartialPaths
+from engine.methods.recrossing import CorrectedTst
 from engine.systems import System
 
 _WORTHWHILE = 1.3  # FFDC assumes nothing, so partial paths must save at least this factor.
+_NEGLIGIBLE = 2e7  # Force evaluations. There is nothing to save on fewer.
 _AFFORDABLE_SECONDS = 5  # For 3% by direct dynamics. While it is that cheap, its sound error bars beat FFS.
 _AT_LOW_FRICTION = 10  # FFS is then so much worse.
 
@@ -49,11 +50,14 @@ class Auto(Method):
             escapes = times.rate * dynamics.dt * seconds * dynamics.speed / dynamics.coordinates
             return direct if escapes > USUAL_ERROR**-2 else ForwardFlux(system, sampling)
         exact = Ffdc(system, sampling)
-        if not system.offers("as_diffusion"):
+        if not system.offers("as_diffusion") or _usual_cost(exact) < _NEGLIGIBLE:
             return exact
         partial = PartialPaths(system, sampling)
-        saves = _WORTHWHILE * partial.expected_cost(never_stop) < exact.expected_cost(never_stop)
-        return partial if saves else exact
+        return partial if _WORTHWHILE * _usual_cost(partial) < _usual_cost(exact) else exact
+
+
+def _usual_cost(method: CorrectedTst) -> float:
+    return method.steps_for_unit_variance() * method.dynamics.coordinates / USUAL_ERROR**2
 
 
 def _has_equilibrium(system: System) -> bool:

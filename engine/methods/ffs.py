@@ -71,7 +71,7 @@ class ForwardFlux(StagedMethod):
         at_a, at_top = theory.free_energy(np.array([theory.a, theory.top]))
         height = max(float(at_top - at_a), 2.0)
         growth = 0.25 / (1 + theory.inertia**-2) + 0.1 * bool(self.system.plane_caveats())
-        steps = Surveyor(theory, theory.top, dynamics.dt, 0.0).whole().steps
+        steps = Surveyor(theory, dynamics.dt, 0.0).whole().steps
         steps *= 0.35 * height**2 * (1 + theory.inertia) * math.exp(growth * height)
         steps += 5 * dynamics.steps_in(self.system.timescales.relaxation)
         return steps * dynamics.coordinates / self.sampling.rel_error**2

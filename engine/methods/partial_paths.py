@@ -22,6 +22,7 @@ _DEEPER = 1.5
 _SIGNIFICANT = 5  # In standard errors. The depths are compared after every batch, and the smaller is biased.
 _CHUNK_COORDINATES, _BATCH_COORDINATES = 5e5, 1.5e7
 _FIRST_STEPS = 200  # By then most trials have failed, and the rest of a batch fits in memory.
+_LISTS = ("stretch_resistances", "stretch_errors", "depth_rates", "depth_errors")
 
 
 class PartialPaths(CorrectedTst):
@@ -53,16 +54,21 @@ class PartialPaths(CorrectedTst):
     picks_integrator = True
 
     def _layout(self, memory: float) -> Layout:
-        dt, drawable = self.dynamics.dt, self.equilibrium.drawable
-        surveyor = Surveyor(self.system.as_diffusion(), self.first_plane.offset, dt, self.wait, drawable)
-        exact, stretched = surveyor.exact(memory), surveyor.stretched(memory) if memory < math.inf else None
-        return stretched if stretched and _WORTHWHILE * stretched.steps < exact.steps else exact
+        surveyor = Surveyor(
+            self.system.as_diffusion(), self.dynamics.dt, self.wait, self.equilibrium.drawable
+        )
+        exact, stretched = surveyor.exact(memory), surveyor.stretched(memory)
+        pays = _WORTHWHILE * stretched.steps < exact.steps
+        return stretched if pays and self._knows_flux(stretched.windows) else exact
+
+    def _knows_flux(self, windows: Windows) -> bool:
+        return bool(np.isfinite(self.equilibrium.free_energy(windows.starts)).all())
 
     @cached_property
     def _first_layout(self) -> Layout:
         return self._layout(self.system.as_diffusion().memory)
 
-    def _steps_for_unit_variance(self) -> float:
+    def steps_for_unit_variance(self) -> float:
         return self._first_layout.steps
 
     def plan(self, work: Work) -> Iterator[Plan]:
@@ -93,7 +99,7 @@ class PartialPaths(CorrectedTst):
         return (
             {name: sums.shape for name, sums in tally.items()} in ({}, {"windows": shape})
             and windows.are_sound
-            and bool(np.isfinite(self.equilibrium.free_energy(windows.starts)).all())
+            and self._knows_flux(windows)
         )
 
     def batch(self, plan: Plan, size: int, work: Work) -> Batch:
@@ -153,7 +159,7 @@ class PartialPaths(CorrectedTst):
         dynamics, between = self.dynamics, np.sort(np.column_stack([others, goals]))
         outcomes = dynamics.advance_between(walkers, work, self.first_plane, between)
         arrived = outcomes == np.where(goals >= others, ARRIVED, RETURNED)
-        if self.wait and len(in_a := np.flatnonzero(arrived & (goals < others) & (goals <= self._edge_of_a))):
+        if self.wait and len(in_a := np.flatnonzero(arrived & (goals <= self.system.as_diffusion().a))):
             waiting = walkers.take(in_a)
             between = np.column_stack([np.full(len(in_a), -np.inf), others[in_a]])
             limit = self.start_waiting(waiting, work)
@@ -162,34 +168,30 @@ class PartialPaths(CorrectedTst):
             )
         return np.flatnonzero(arrived)
 
-    @cached_property
-    def _edge_of_a(self) -> float:
-        return self.system.as_diffusion().a + 1e-9 * abs(self.system.as_diffusion().a)
-
     def _resistances(self, windows: Windows, tally: Tally) -> Resistances | None:
-        heights = self.equilibrium.free_energy(np.append(windows.starts, self.first_plane.offset))
-        return Resistances.of(windows, tally["windows"], np.exp(heights[:-1] - heights[-1]))
+        heights = self.equilibrium.free_energy(windows.starts)
+        return Resistances.of(windows, tally["windows"], np.exp(heights - heights[0]))
 
     def estimate(self, plan: Plan, tally: Tally) -> dict[str, Any]:
         windows = Windows.from_array(plan.windows)
-        fields: dict[str, Any] = dict.fromkeys(
-            ("stretch_resistances", "stretch_errors", "depth_rates", "depth_errors"), ()
-        )
-        fields["stretch_edges"] = tuple(windows.edges.tolist())
+        fields: dict[str, Any] = {"stretch_edges": tuple(windows.edges.tolist())} | dict.fromkeys(_LISTS, ())
         if not tally:
             return fields | {
-                "message": "The rate depended on the depth, so the run started over with longer stretches."
+                "message": "The depths disagreed, so the run started over with longer stretches."
             }
         if (found := self._resistances(windows, tally)) is None:
             return fields | {
                 "message": "No trial has crossed one of the stretches yet: allow a larger budget."
             }
-        totals = [found.total(found.at_depth(depth)) for depth in range(1, DEPTH + 1)]
-        rates = [self.corrected(1 / total, error / total**2) for total, error in totals]
-        parts, errors = found.by_window(found.at_depth(DEPTH))[:, windows.order] / (
-            totals[-1][0] * rates[-1]["rate"]
+        on_first, on_top = self.equilibrium.free_energy(
+            np.array([self.first_plane.offset, windows.starts[0]])
         )
-        fields |= {"stretch_resistances": tuple(parts.tolist()), "stretch_errors": tuple(errors.tolist())}
+        flux = math.exp(on_first - on_top)  # λ₀ only says what κ refers to.
+        totals = [found.total(found.at_depth(depth)) for depth in range(1, DEPTH + 1)]
+        rates = [self.corrected(flux / total, flux * error / total**2) for total, error in totals]
+        as_time = 1 / (totals[-1][0] * rates[-1]["rate"])
+        parts, errors = (as_time * found.by_window(found.at_depth(DEPTH))[:, windows.order]).tolist()
+        fields |= {"stretch_resistances": tuple(parts), "stretch_errors": tuple(errors)}
         if len(parts) > 1:
             fields["depth_rates"] = tuple(rate["rate"] for rate in rates)
             fields["depth_errors"] = tuple(rate["rate_error"] for rate in rates)

@@ -34,11 +34,11 @@ class CorrectedTst(FromTransitionState, SampledMethod):
     def expected_cost(self, check: Check) -> float:
         if not self.system.offers("as_diffusion"):
             return self.passage_cost / self.sampling.rel_error**2
-        return self._steps_for_unit_variance() * self.dynamics.coordinates / self.sampling.rel_error**2
+        return self.steps_for_unit_variance() * self.dynamics.coordinates / self.sampling.rel_error**2
 
-    def _steps_for_unit_variance(self) -> float:
-        surveyor = Surveyor(self.system.as_diffusion(), self.first_plane.offset, self.dynamics.dt, self.wait)
-        return surveyor.whole().steps
+    def steps_for_unit_variance(self) -> float:
+        """The steps of all trials for a relative variance of 1, from diffusion theory."""
+        return Surveyor(self.system.as_diffusion(), self.dynamics.dt, self.wait).whole().steps
 
     @property
     def passage_cost(self) -> float:

@@ -11,7 +11,7 @@ from engine.methods.windows import DEPTH, Windows
 
 @dataclass(frozen=True, eq=False)
 class Resistances:
-    """From each window's start to each of its goals, in units of one over the flux through λ₀.
+    """From each window's start to each of its goals, in units of one over the flux through the top.
 
     Attributes:
         values: (W, DEPTH) resistances.
@@ -30,7 +30,7 @@ class Resistances:
         """None until every window has a success.
 
         ``sums`` is (W, DEPTH + 1, DEPTH + 1): Σ s·sᵀ over families, where s is 1 and then the successes at each
-        goal. ``units`` is (W,) the flux through λ₀ over that through each start.
+        goal. ``units`` is (W,) the flux through the first start over that through each start.
         """
         families, successes, products = sums[:, 0, :1], sums[:, 0, 1:], sums[:, 1:, 1:]
         if not (successes > 0).all():

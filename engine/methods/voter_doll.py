@@ -48,7 +48,7 @@ class VoterDoll(CorrectedTst):
         last = self.dynamics.steps_in(3 * times.crossing + 8 * times.vibration)
         return np.unique(np.round(last * np.linspace(0, 1, _CURVE_POINTS) ** 2.5).astype(np.int64))
 
-    def _steps_for_unit_variance(self) -> float:
+    def steps_for_unit_variance(self) -> float:
         """Every trial runs to A or B both ways, and those that have not crossed add noise all the same."""
         theory, top = self.system.as_diffusion(), self.first_plane.offset
         a, b = min(theory.a, top), max(theory.b, top)

@@ -84,16 +84,19 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class Surveyor:
-    """Lays windows out, from diffusion theory. Its guesses change the cost alone, apart from ``memory``.
+    """Lays windows out, from diffusion theory. Its guesses change the cost alone.
 
     ``wait`` is the time in which a trajectory settles in A. ``drawable`` moves starts to where they can be.
     """
 
     diffusion: Diffusion
-    top: float
     dt: float
     wait: float
     drawable: Callable[[np.ndarray], np.ndarray] = lambda offsets: offsets
+
+    @property
+    def top(self) -> float:
+        return self.diffusion.top
 
     def whole(self) -> Layout:
         """One window from A to B, as in FFDC."""
@@ -105,7 +108,8 @@ class Surveyor:
 
     def stretched(self, memory: float) -> Layout:
         """Windows that overlap by ``memory``."""
-        return self._allot(self._edges(-1, memory), self._edges(1, memory), memory / (DEPTH - 1))
+        spacing = min(memory, self._end(1) - self._end(-1)) / (DEPTH - 1)  # The memory may be infinite.
+        return self._allot(self._edges(-1, memory), self._edges(1, memory), spacing)
 
     def _end(self, direction: int) -> float:
         return max(self.diffusion.b, self.top) if direction > 0 else min(self.diffusion.a, self.top)

@@ -75,7 +75,8 @@ class CayleyDynamics(ChainLanes):
         load_kernels()
 
     def _kernel_within(self, bounds: np.ndarray) -> tuple[Any, tuple[Any, ...]]:
-        bounds[bounds[:, 1] == self._b, 1] -= self._allowance
+        upper = bounds[:, 1]
+        np.minimum(upper, self._b - self._allowance, out=upper, where=upper <= self._b)
         model = bounds, self._rule, self._factors, self._kicks.field, self._kicks.table
         return self._kernels.propagate_implicitly, model
 

@@ -27,7 +27,7 @@ def kink_diffusion(scales: Scales, landscape: Landscape, states: States) -> Diff
     # A slower kink gives the jitter more time in which to swing far.
     jitters = _JITTERS + 0.3 * max(0.0, math.log(0.1 / mobility))
     memory = max(
-        jitters * _jitter(scales, landscape) * math.sqrt(1 - mobility),
+        jitters * _jitter(scales, landscape) * math.sqrt(max(1 - mobility, 1e-9)),
         _FREE_PATHS * free_path,
         _PAUSES * _pause(scales) * span / chain.beads,
     )
@@ -51,7 +51,7 @@ def _jitter(scales: Scales, landscape: Landscape) -> float:
     wells = potential.wells
     left, right = beads * potential.curvature(np.array([wells.left, wells.right])) / scales.temperature
     softened = min(left, float(landscape.spline(landscape.well, 2)))
-    return math.sqrt(max(1, left / right) / softened) if min(softened, right) > 0 else 1e100
+    return math.sqrt(max(1, left / right) / softened) if min(softened, right) > 0 else math.inf
 
 
 def _pause(scales: Scales) -> float:
@@ -61,8 +61,6 @@ def _pause(scales: Scales) -> float:
     x = np.linspace(wells.left, wells.right, 400)
     energy = potential.energy(x)
     above = energy - np.linspace(energy[0], energy[-1], len(x))
-    dips = above[1:-1][
-        (above[1:-1] < above[:-2]) & (above[1:-1] <= above[2:]) & (np.abs(np.linspace(-1, 1, 398)) < 0.8)
-    ]
-    lowest = dips.min(initial=math.inf)
+    above = above[40:-40]  # A tilt moves the outer wells' own minima inwards.
+    lowest = above[1:-1][(above[1:-1] < above[:-2]) & (above[1:-1] <= above[2:])].min(initial=math.inf)
     return max(1.0, scales.temperature / lowest) if lowest > 0 else math.inf

@@ -156,7 +156,7 @@ class ChainSystem(System):
 
     @property
     def _stepping(self) -> Stepping:
-        first = self.offsets[0] if self.offsets else self.states.dividing_plane
+        first = max(self.states.dividing_plane, self.offsets[0] if self.offsets else -math.inf)
         return Stepping(self.scales, self.landscape, self.states, first)
 
     def dynamics(self) -> ChainLanes:
@@ -166,6 +166,10 @@ class ChainSystem(System):
         return self._stepping.dynamics(self.integrator, self.dt, paper_recipe=True)
 
     def as_diffusion(self) -> Diffusion:
+        return self._diffusion
+
+    @cached_property
+    def _diffusion(self) -> Diffusion:
         return kink_diffusion(self.scales, self.landscape, self.states)
 
     def equilibrium(self) -> ChainEquilibrium:
