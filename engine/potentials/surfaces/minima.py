@@ -59,7 +59,8 @@ def find_minima(surface: Surface, start: Point | None = None, target: Point | No
             check_poles(surface.energy, points, math.dist(start, target))
             raise InputError(
                 f"There is no second well: {in_words(start)} and {in_words(target)} both lead down to the minimum "
-                f"at {in_words(_rounded(points[0], math.dist(start, target)))}. Move one to another well, or leave them out to have wells found."
+                f"at {in_words(_rounded(points[0], math.dist(start, target)))}. Move one to another well, "
+                "or leave them out to have wells found."
             )
     else:
         points, notes = _choose(surface, start or target)

@@ -9,6 +9,8 @@ from engine.systems.base import Timescales
 from engine.systems.caveats import LONG_LINGERING, LOW_BARRIER, low_barrier
 from engine.systems.surface.wells import Wells
 
+_SIDEWAYS = 3  # In T.
+
 
 def no_single_rate(height: float, wells: Wells, times: Timescales) -> list[str]:
     if height < LOW_BARRIER:
@@ -17,13 +19,13 @@ def no_single_rate(height: float, wells: Wells, times: Timescales) -> list[str]:
         return [
             f"The particle lingers in another well for {wells.lingering:.0%} of the time before it reaches B, so "
             "escapes are not exponential and methods can differ for real. The rate is 1 over the mean time to B. "
-            "Direct dynamics assumes least. Make that well the target, then the start, to take the escape in steps."
+            "Direct dynamics assumes least. To take the escape in steps, make that well the target, then the start."
         ]
     # A particle that starts at the bottom needs this long to warm up and to cross. Waiting in A leaves that out.
     if times.damping and (delay := times.rate * (times.damping + 8 * times.vibration)) > LONG_LINGERING:
         return [
-            f"At this low friction an escape itself takes up to {min(delay, 1):.0%} of the time between escapes. Direct "
-            "dynamics counts that time, and the methods that correct TST come out higher."
+            f"At this low friction an escape itself takes up to {min(delay, 1):.0%} of the time between escapes. "
+            "Direct dynamics counts that time, and the methods that correct TST come out higher."
         ]
     return []
 
@@ -55,3 +57,12 @@ def line_through_b(wells: Wells, line: Line, times: Timescales) -> list[str]:
             "lower if the particle can turn back from B. Move the line, or choose a smaller radius."
         ]
     return []
+
+
+def escapes_sideways(climb: float) -> list[str]:
+    if climb < _SIDEWAYS:
+        return []
+    return [
+        f"Escapes climb {climb:.2g} times the thermal energy along the planes rather than across them, so the planes "
+        "pick them out poorly. Forward flux sampling usually comes out too low here: start from TST instead."
+    ]

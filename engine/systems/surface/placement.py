@@ -48,36 +48,6 @@ def _first_above(heights: np.ndarray) -> int:
     return max(1, int(np.argmax(rise >= min(_FIRST_RISE, rise.max() / 2))))
 
 
-def lines_along(box: Box, path: np.ndarray, radius: float, stages: int | None) -> list[Line]:
-    """Lines from the edge of the well to B, each with the least flux among those through its point of the path.
-
-    Parallel lines would push trials up the wall of a valley that winds. These turn with it, and may cross.
-    """
-    distances = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(path, axis=0).T))])
-    at = np.linspace(0, max(distances[-1] - radius, distances[-1] / 2), _SAMPLES)
-    points = np.column_stack([np.interp(at, distances, path[:, k]) for k in (0, 1)])
-    across, up = np.gradient(points, axis=0).T
-    angles = np.unwrap(np.degrees(np.arctan2(up, across)), period=360)
-    for turns in (np.linspace(-75, 75, 11), np.linspace(-10, 10, 7), np.linspace(-2, 2, 5)):
-        tried = angles[:, None] + turns
-        normals = np.stack([np.cos(np.radians(tried)), np.sin(np.radians(tried))], axis=-1)
-        offsets = np.einsum("pak,pk->pa", normals, points)
-        # A line with the start ahead of it would be passed at once.
-        sound = normals @ box.minima.start <= offsets + 1e-9 * box.minima.distance
-        fluxes = np.where(sound, log_flux(box, tried, offsets, per_cell=0.5), np.inf)
-        best = np.arange(_SAMPLES), fluxes.argmin(axis=1)
-        angles = tried[best]
-    usable = np.flatnonzero(np.isfinite(fluxes[best]))
-    usable = usable[_first_above(-fluxes[best][usable]) :]
-    chosen = np.interp(_spaced(-fluxes[best][usable], stages), np.arange(len(usable)), usable)
-    lines = []
-    for index in chosen:
-        line = Line((float(angles[round(index)]) + 180) % 360 - 180, 0)
-        point = [np.interp(index, np.arange(_SAMPLES), points[:, k]) for k in (0, 1)]
-        lines.append(line._replace(offset=float(line.normal @ point)))
-    return lines
-
-
 def stage_probability(box: Box, first: Line, start: Line, goal: Line | None) -> float:
     """A low guess at a stage's chance: the drop in flux along it, where it climbs from a line behind it."""
     if goal is None or start == first:

@@ -11,7 +11,7 @@ import numpy as np
 from engine.core.errors import InputError, NoEstimate
 from engine.core.geometry import Disc, Region
 from engine.potentials.surfaces.box import Box
-from engine.potentials.surfaces.lines import Line, check_line, offset_range
+from engine.potentials.surfaces.lines import Line, check_line, offset_range, points_along
 from engine.systems.surface import placement
 from engine.systems.surface.landscape import SurfaceLandscape
 
@@ -73,11 +73,7 @@ class Planes:
 
     @cached_property
     def from_a(self) -> list[Line]:
-        """From the edge of the well. They follow the path, unless an angle or an offset was given."""
-        if self.given._replace(stages=None) == AUTOMATIC and self.path is not None:
-            return placement.lines_along(
-                self.box, self.path, self.landscape.state_b.radius, self.given.stages
-            )
+        """From the edge of the well, parallel to λ₀ but for those that were given."""
         top = self.landscape.line
         edge = placement.edge_of_well(self.box, top.angle, self.landscape.best_line(top.angle).offset)
         if self._later is None:
@@ -94,3 +90,13 @@ class Planes:
         if not len(back):
             return edge.behind
         return edge.behind & Disc(start, 0.7 * float(np.hypot(*(back - start).T).min()))
+
+    @property
+    def sideways_climb(self) -> float:
+        """How far, in T, the path gets above the lowest point of the line through it, parallel to λ₀, on its way up."""
+        if self.path is None:
+            return 0.0
+        energies, line = self.box.reduced(*self.path.T), self.landscape.line
+        ascent = slice(int(energies.argmax()) + 1)
+        x, y, _ = points_along(self.box, line.angle, self.path[ascent] @ line.normal, per_cell=1)
+        return float((energies[ascent] - self.box.where_visited(x, y).min(axis=-1)).max())

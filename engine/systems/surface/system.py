@@ -215,3 +215,6 @@ class SurfaceSystem(System):
             *caveats.large_discs(self.wells),
             *caveats.line_through_b(self.wells, self.landscape.line, self.timescales),
         ]
+
+    def plane_caveats(self) -> list[str]:
+        return caveats.escapes_sideways(self._planes.sideways_climb)

@@ -126,3 +126,12 @@ def test_a_cold_particle_that_rests_in_the_middle_well_has_escaped():
 
 def test_a_low_barrier_is_warned_of():
     assert "no single rate" in rate({"surface": "skew", "temperature": 0.5}, method="tst").warnings[0]
+
+
+def test_forward_flux_warns_where_the_path_climbs_along_its_planes():
+    def warns(settings):
+        method = engine.Settings.from_dict(settings | {"method": "ffs"}).build_method()
+        return any("along the planes" in text for text in method.caveats())
+
+    assert warns(MULLER_BROWN.settings | {"temperature": 7})
+    assert not warns({"surface": "(x^2-1)^2 + y^2", "temperature": 0.05})
