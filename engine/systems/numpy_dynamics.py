@@ -18,6 +18,31 @@ class NumpyDynamics(Dynamics):
 
     Draw every random number from the ``rng`` that is passed in. One seed then gives one result. Overdamped
     dynamics has no velocities: give zeros, and pass them on.
+
+    Examples:
+        Brownian motion, dx = -V′(x)·dt + √(2T)·dW, in the double well V = (x² - 1)² at T = 0.3:
+
+        >>> import flatbarrier as fb, numpy as np
+        >>> class Brownian(fb.NumpyDynamics):
+        ...     dt, coordinates = 0.01, 1
+        ...
+        ...     def initial(self, count, rng):
+        ...         return np.full((count, 1), -1.0), np.zeros((count, 1))
+        ...
+        ...     def step(self, x, velocities, rng):
+        ...         kick = rng.normal(0, np.sqrt(2 * 0.3 * self.dt), x.shape)
+        ...         return x + 4 * x * (1 - x**2) * self.dt + kick, velocities
+        >>> class Well(fb.System):
+        ...     state_a, state_b = fb.Disc((-1,), 0.2), fb.Disc((1,), 0.2)
+        ...     timescales = fb.Timescales(relaxation=1, crossing=2)
+        ...
+        ...     def planes(self):
+        ...         return [fb.Plane((1,), offset) for offset in (-0.8, -0.4, 0)]
+        ...
+        ...     def dynamics(self):
+        ...         return Brownian()
+        >>> 0.02 < fb.rate(Well(), method="direct", rel_error=0.05, seed=1).rate < 0.04
+        True
     """
 
     speed = 1e7
