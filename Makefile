@@ -34,13 +34,16 @@ bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.sliders
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.profiles
+	$(BIN)/python -m benchmarks.surfaces
+	$(BIN)/python -m benchmarks.surface_drag
 
 validate: .venv/installed
-	$(BIN)/python -m benchmarks.coverage
+	$(BIN)/python -m benchmarks.error_bars
 	$(BIN)/python -m benchmarks.turnover
 	$(BIN)/python -m benchmarks.time_step
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.profile_validation
+	$(BIN)/python -m benchmarks.surface_validation
 
 # Open build/manual/index.html. A warning, such as a broken link, fails the build.
 docs: .venv/installed-docs

@@ -80,6 +80,7 @@ nav:
       - profile-explorer.md
       - two-variables.md
       - surfaces.md
+      - surface-explorer.md
       - files.md
       - potentials.md
       - own-system.md

@@ -1,6 +1,6 @@
 """A class on one server: many tabs on loopback, each running and then working a control.
 
-    python benchmarks/classroom.py [--tabs 30] [--arrival 15] [--changes 5] [--own-seeds] [--first-picture]
+    python -m benchmarks.classroom [--tabs 30] [--arrival 15] [--changes 5] [--own-seeds] [--first-picture]
 
 The tabs speak Bokeh's protocol without drawing, so that the machine's cores go to the server. The script
 starts its own server, and stops by itself within three minutes. It exits 1 if a target is missed.

@@ -1,6 +1,6 @@
 """Dask's overhead per task, on a scheduler and one worker process on loopback, and how far that scales.
 
-    python benchmarks/cluster.py
+    python -m benchmarks.cluster
 
 The client and the scheduler each handle tasks one at a time. A study therefore keeps as many cores busy as
 a task's duration divided by the larger of their CPU times per task.

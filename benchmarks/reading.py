@@ -1,4 +1,4 @@
-"""Time and memory of `profile` on large files, and of reading units. Run: python benchmarks/reading.py"""
+"""Time and memory of `profile` on large files, and of reading units. Run: python -m benchmarks.reading"""
 
 from __future__ import annotations
 

@@ -28,7 +28,7 @@ def plot(result: Any, kind: str | None = None) -> Any:
     Returns:
         A Layout of all the plots, or the Overlay of one ``kind``. HoloViews' backend stays as it was.
 
-    Example:
+    Examples:
         >>> import flatbarrier as fb
         >>> [one.label for one in fb.plot(fb.rate(method="tst"))]
         ['landscape']

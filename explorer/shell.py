@@ -34,7 +34,7 @@ class Explorer(Viewer):
         lesson: The name of a lesson to start from. Whatever else is given overrides its settings.
         **settings: The settings of `rate`. One named after a system, such as ``surface``, opens that system.
 
-    Example:
+    Examples:
         >>> import flatbarrier as fb
         >>> app = fb.Explorer(beads=4, method="tst")
         >>> app.beads = 8

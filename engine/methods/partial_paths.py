@@ -118,8 +118,8 @@ class PartialPaths(CorrectedTst):
 
         # The first window's trials come first, and count only if their past leads back across it.
         over_top = trial[trial < len(pasts)]
-        ends = np.full((2, len(over_top)), [[windows.goals[0, -1]], [windows.back]])
-        came_over = over_top[self._reach(pasts.take(over_top), *ends, work)]
+        ahead, behind = (np.full(len(over_top), end) for end in (windows.goals[0, -1], windows.back))
+        came_over = over_top[self._reach(pasts.take(over_top), ahead, behind, work)]
         scores[: counts[0], DEPTH] = np.bincount(family[came_over], minlength=counts[0])
 
         sums = np.array([block.T @ block for block in np.split(scores, np.cumsum(counts)[:-1])])

@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import engine
+from engine.systems import Path
 from explorer import theme
 from explorer.reproduce.costs import Rows
 from explorer.reproduce.findings import by_beads
@@ -153,6 +154,7 @@ def _paths(rates: Rows) -> tuple[Figure, Rows]:
         figure.subplots(len(PATH_BEADS), sharex=True, sharey=True), PATH_BEADS, strict=True
     ):
         path = engine.minimum_energy_path(engine.Chain(beads=beads))
+        assert isinstance(path, Path)
         axes.plot(
             path.centres, path.energies, color="#333a44", linewidth=2, label="Minimum energy path", zorder=3
         )

@@ -53,7 +53,7 @@ def overdamped_rate(
         start_radius: A's own radius, if it is smaller than B's.
         rough: Solve on the first, coarse grid alone, with no estimate of the error.
 
-    Example:
+    Examples:
         >>> x = np.linspace(-2, 2, 41)
         >>> found = overdamped_rate(x, x, lambda x, y: 8 * (x**2 - 1) ** 2 + 8 * y**2, (-1, 0), (1, 0), 0.2)
         >>> f"{found.rate:.1e}"

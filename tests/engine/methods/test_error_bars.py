@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import engine
-from benchmarks.coverage import study
+from benchmarks.error_bars import study
 from engine.methods import staging
 from engine.methods.allocation import children_per_arrival
 from engine.methods.statistics import Ratio, moments

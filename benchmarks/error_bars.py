@@ -1,4 +1,4 @@
-"""Do 95% intervals cover the reference? Run with ``python -m benchmarks.coverage [SEEDS]``."""
+"""Do 95% intervals cover the reference? Run with ``python -m benchmarks.error_bars [SEEDS]``."""
 
 from __future__ import annotations
 
