@@ -44,11 +44,12 @@ class Frame(pn.Column):
     def _remove(self) -> None:
         for reference in list(self._models):
             if shown := pn.state._views.pop(reference, None):
-                viewable, root = shown[:2]
+                viewable, root, document = shown[:3]
                 # The kernel would hold the whole document through the channel to its browser.
                 for _, channel in self._comms.values():
                     channel.manager.targets.pop(channel.id, None)
                 viewable._cleanup(root)
+                document.clear()  # pyviz_comms keeps it for good, and its models' callbacks hold the views.
         self.objects = []
 
     def _cleanup(self, root: Any = None) -> None:

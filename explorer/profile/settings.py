@@ -13,6 +13,7 @@ import numpy as np
 
 import engine
 from engine import InputError
+from engine.methods import ExactTst, Smoluchowski
 from engine.potentials import DiffusionData, read_diffusion
 from engine.profiles import Profile, ProfileResult
 from explorer.profile.examples import EXAMPLES
@@ -21,7 +22,7 @@ OPTIONS = (
     *("temperature", "diffusion", "start", "target", "radius", "method", "mass"),
     *("energy_unit", "length_unit", "columns", "smoothing", "periodic", "period", "mirror"),
 )
-METHODS = {"smoluchowski": "Diffusion (needs D)", "tst": "Transition state theory"}
+METHODS = {Smoluchowski.name: "Diffusion (needs D)", ExactTst.name: "Transition state theory"}
 """Those that take no sampling, and so can follow a slider."""
 
 _SWITCHES = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
@@ -164,5 +165,5 @@ def _checked(name: str, value: Any) -> Any:
                 f"On the page, the method must be {' or '.join(METHODS)}; got {word[:40]!r}. The methods that "
                 "sample are in flatbarrier profile and fb.profile."
             )
-        return None if word == "smoluchowski" else word
+        return None if word == Smoluchowski.name else word
     return value

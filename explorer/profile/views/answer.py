@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
+from engine.methods import ExactTst
 from engine.profiles import Missing, ProfileResult, duration, unit_of
 from explorer.profile.examples import EXAMPLES
 from explorer.profile.settings import as_typed
@@ -90,7 +91,7 @@ class _Question:
             label = f"Use {plain(missing.suggestion, 6)} {missing.unit or ''}".strip()
             self._shortcut = {self._name: as_typed(missing.suggestion)}
         elif self._name == "diffusion" and getattr(result.profile.replicas[0], "is_path", False):
-            label, self._shortcut = "Use a mass instead", {"method": "tst"}
+            label, self._shortcut = "Use a mass instead", {"method": ExactTst.name}
         self._button.label = label
         set_hidden(self._button, not label)
         self._help.write(f"<p>{escape(_help(missing, result))}</p>")
@@ -119,7 +120,9 @@ def _cells(result: ProfileResult) -> Iterator[str]:
         return headline_cell("rate", label + escape(_conditions(result)), figure, escape(route(result)))
 
     if result.rate:
-        yield large("Upper bound on the rate" if result.method == "tst" else "Rate", result.rate, "1/s")
+        yield large(
+            "Upper bound on the rate" if result.method == ExactTst.name else "Rate", result.rate, "1/s"
+        )
         yield headline_cell("waiting", "Waiting time", _time(1 / result.rate), "on average")
         if back := result.reverse_rate:
             yield headline_cell(

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
+from engine.methods import ExactTst
 from engine.profiles import ProfileResult, UnitUsed, unit_of
 from explorer.labels import capitalised
 from explorer.profile.drawings import zero_of
@@ -92,7 +93,7 @@ def _control(result: ProfileResult) -> str:
         for part in parts[:6]
     )
     stretches = "".join(f'<p class="fact control">{escape(line)}</p>' for line in lines)
-    if not parts or result.method == "tst":
+    if not parts or result.method == ExactTst.name:
         return stretches
     return stretches + _paragraphs("This is the bottleneck: D matters here, and hardly anywhere else.")
 

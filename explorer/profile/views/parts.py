@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 
+from engine.methods import Smoluchowski
 from explorer.profile.settings import METHODS
 from explorer.profile.words import FIELDS
 from explorer.theme import asset
@@ -16,9 +17,9 @@ CHOICES = {
     "length_unit": {name: name for name in ("nm", "Å", "pm", "bohr", "deg", "rad")} | {"no unit": "1"},
     "periodic": {"yes": "yes", "no": "no"},
     "mirror": {"yes": "yes"},
-    "method": {title: name for name, title in METHODS.items() if name != "smoluchowski"},
+    "method": {title: name for name, title in METHODS.items() if name != Smoluchowski.name},
 }
-_UNSET = {"mirror": "no", "method": METHODS["smoluchowski"]}
+_UNSET = {"mirror": "no", "method": METHODS[Smoluchowski.name]}
 
 
 def styled(part: Any) -> Any:
