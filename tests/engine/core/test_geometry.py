@@ -15,6 +15,7 @@ regions = st.one_of(
 )
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(regions, regions)
 def test_regions_combine_as_sets_do(first, second):

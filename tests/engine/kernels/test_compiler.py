@@ -33,6 +33,7 @@ def start(tmp_path, monkeypatch):
     return load
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["nbc", "nbi"])
 @pytest.mark.parametrize("kept", [0, 0.5])
 def test_a_damaged_cache_is_made_again(suffix, kept, start, tmp_path):

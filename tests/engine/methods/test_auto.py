@@ -42,6 +42,7 @@ def test_the_choice(options, expected):
     assert choice(**options) == expected
 
 
+@pytest.mark.slow
 def test_a_system_with_no_equilibrium_gets_direct_dynamics_if_that_is_affordable():
     system = Valley()
     assert choice(system)[0] == "ffs"
@@ -62,6 +63,7 @@ def test_the_usual_point_is_cheap_and_reports_its_choice():
     ]
 
 
+@pytest.mark.slow
 def test_a_file_goes_on_with_its_recorded_choice_on_any_number_of_threads(tmp_path, monkeypatch):
     whole = fb.rate(beads=64, method="auto", seed=1, threads=1)
     fb.rate(beads=64, method="auto", seed=1, rel_error=0.08).save(tmp_path / "run.nc")

@@ -13,6 +13,7 @@ from tests.agreement import SIGMAS, distance
 from tests.reference import row, true_rate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "entry", "options"),
     [
@@ -37,6 +38,7 @@ def test_shared_ancestors_widen_the_error_beyond_the_binomial_one():
     assert result.rel_error > 1.2 * np.sqrt(((1 - p) / successes).sum())
 
 
+@pytest.mark.slow
 def test_thinning_a_population_leaves_the_rate_alone(monkeypatch):
     monkeypatch.setattr(staging, "_MOST_COORDINATES", 6000)
     result = engine.rate(method="ffs", rel_error=0.02, seed=1)

@@ -33,6 +33,7 @@ def test_it_gives_the_reference_rates(entry, has_windows):
     assert len(result.stretch_edges) == len(result.stretch_resistances) + 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

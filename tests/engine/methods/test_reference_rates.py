@@ -22,6 +22,7 @@ def test_the_default_method_gives_the_reference_rate(entry):
     assert result.rate == pytest.approx(result.tst_rate * result.kappa)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", ROWS, ids=label)
 def test_the_papers_recipe_gives_the_reference_kappa(entry):
     result = engine.rate(**system_of(entry), method="htst+ffdc", rel_error=0.01, **AMPLE)
@@ -32,6 +33,7 @@ def test_the_papers_recipe_gives_the_reference_kappa(entry):
     assert result.kappa == pytest.approx(math.prod(result.stage_probabilities))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", [r for r in ROWS if (r["direct_rate"] or 0) > 1e-4], ids=label)
 def test_direct_dynamics_gives_the_reference_rate(entry):
     result = engine.rate(**system_of(entry), method="direct", rel_error=0.02, **AMPLE)
@@ -39,6 +41,7 @@ def test_direct_dynamics_gives_the_reference_rate(entry):
     assert distance(result.rate, result.rate_error, expected, expected * entry["direct_rel_error"]) < SIGMAS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entry", "rel_error"), [(row(8), 0.015), (row(64, 1.5), 0.06)], ids=["sharp", "flat"]
 )
@@ -81,6 +84,7 @@ def test_one_bead_follows_the_turnover(friction):
     assert result.rate == pytest.approx(kramers_melnikov(0.07, friction), rel=0.07 / 0.5625)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("beads", "options"),
     [
@@ -119,6 +123,7 @@ def test_dropping_the_wait_at_low_friction_would_be_caught(monkeypatch):
     assert distance(result.rate, result.rate_error, *true_rate(entry)) > 5 * SIGMAS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

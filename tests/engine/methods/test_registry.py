@@ -39,6 +39,7 @@ def test_every_method_describes_itself():
         assert isinstance(method.citation, str)
 
 
+@pytest.mark.slow
 def test_no_other_file_tests_a_method_s_name():
     """Comparing with a name is how a list of methods creeps back in. The paper's report names its own recipes."""
     names, found = set(REGISTRY) - {"auto"}, []  # Other settings have an "auto" too.

@@ -18,6 +18,7 @@ def test_moving_a_leaves_the_rate_alone(method, state_a):
     assert not result.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["tst+ffdc", "tst+vddc"])
 def test_a_on_the_flat_top_leaves_the_rate_alone(method):
     result = engine.rate(beads=64, temperature=1.5, state_a=-0.3, method=method, rel_error=0.06, seed=1)

@@ -108,6 +108,7 @@ JSON = st.recursive(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["rough", "formula", "table", "function"])
 @settings(derandomize=True, deadline=None, max_examples=50)
 @given(data=st.data())

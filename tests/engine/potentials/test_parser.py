@@ -127,6 +127,7 @@ def test_a_written_out_expression_has_the_value_of_its_tree(term, power, space):
     np.testing.assert_array_equal(parse_formula(text)(x), np.broadcast_to(term[2], x.shape))
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=300)
 @given(st.text("x12.e+-*/^(),| sinmaxπ²=[];", max_size=10) | st.text(max_size=10))
 def test_any_text_gives_numbers_or_a_message(text):

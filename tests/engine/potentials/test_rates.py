@@ -24,6 +24,7 @@ def first_passage_rate(x, energy, diffusion, start):
     return diffusion / np.trapezoid(np.exp(energy[onward]) * behind[onward], x[onward])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NEW)
 @pytest.mark.parametrize(("beads", "temperature"), [(1, 0.11), (4, 0.45)])
 def test_each_built_in_agrees_with_direct_dynamics(name, beads, temperature):
@@ -32,6 +33,7 @@ def test_each_built_in_agrees_with_direct_dynamics(name, beads, temperature):
     assert agree(engine.rate(**system, rel_error=0.01, seed=2), direct)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NEW)
 def test_every_method_runs_on_each_built_in(name):
     system = {"potential": name, "beads": 3, "temperature": 0.35}
@@ -45,6 +47,7 @@ def test_every_method_runs_on_each_built_in(name):
     assert undefined == (name == "flat_top")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", engine.POTENTIALS)
 def test_one_particle_at_high_friction_has_the_mean_first_passage_time(name):
     result = engine.rate(potential=name, beads=1, temperature=0.08, friction=40, rel_error=0.015, seed=4)
@@ -90,6 +93,7 @@ def test_the_rate_is_the_same_in_every_choice_of_units(energy_unit, kilojoules, 
     assert agree(ours[2], usual[2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "source",
     ["x^4/4 - 0.75x^2", (GRID, QUARTIC), (GRID + 1e6, QUARTIC - 5e5)],

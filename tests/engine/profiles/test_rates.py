@@ -17,6 +17,7 @@ def quartic(x, height=10.0):
     return height * (x * x - 1) ** 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("noise", [0, 0.15])
 def test_every_kind_of_shape_mirrored_shifted_and_noisy(family, noise):

@@ -40,6 +40,7 @@ def test_two_periodic_angles_from_plumed(tmp_path):
     assert json.dumps(load(tmp_path / "run.nc").to_dict()) == json.dumps(result.to_dict())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("diffusion", "dx"), [(1.0, 1.0), ("0.5, 2 nm2/ns", 5e-4), ("0,5", 0.5), ((2, 30), 2)]
 )

@@ -65,6 +65,7 @@ def breaking(monkeypatch):
     return arrange
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["run.nc", "sweep.nc", "new.nc"])
 def test_a_refused_run(name, before, tmp_path):
     with pytest.raises(engine.InputError):
@@ -191,6 +192,7 @@ def in_use(monkeypatch):
     return refusals
 
 
+@pytest.mark.slow
 def test_a_file_that_is_in_use_for_a_moment(in_use, tmp_path):
     in_use.update({"sweep.nc": 3, "sweep.csv": 3})
     dataset = engine.sweep(**SWEEP, out=tmp_path / "sweep.nc", csv=tmp_path / "sweep.csv")
@@ -212,6 +214,7 @@ def test_a_file_that_stays_in_use_costs_no_result(in_use, tmp_path, monkeypatch)
     assert set(contents(tmp_path)) == {"sweep.nc"}
 
 
+@pytest.mark.slow
 def test_of_two_studies_saved_at_once_one_is_refused(before, tmp_path, monkeypatch):
     first = engine.load("run.nc")
     second = dataclasses.replace(first, settings=first.settings.replace(seed=6))

@@ -41,6 +41,7 @@ def test_hopeless_forward_flux_says_so_before_it_runs():
     assert second.rate is None and 2e-13 < second.rough_rate < 9e-13
 
 
+@pytest.mark.slow
 def test_without_a_forecast_it_says_so_from_its_first_batches():
     result = engine.rate(
         surface="bend", temperature=0.03, friction=0.3, method="ffs", max_evaluations=3e7, seed=1

@@ -24,6 +24,7 @@ def numbers(result):
     return {name: value for name, value in result.to_dict().items() if name not in ("seconds", "threads")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", SAMPLED)
 def test_one_seed_gives_one_result_on_any_number_of_threads(method):
     one, three, other = (
@@ -38,6 +39,7 @@ def test_a_drawn_seed_is_reported_and_repeats_the_run():
     assert numbers(engine.rate(seed=first.seed)) == numbers(first)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", SAMPLED)
 def test_going_on_from_any_snapshot_equals_not_stopping(method):
     *snapshots, whole = engine.stream(method=method, seed=2, rel_error=0.02)
@@ -63,12 +65,12 @@ def test_going_on_with_other_physics_or_a_damaged_checkpoint_is_refused():
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_stopping_returns_what_there_is_and_leaves_no_thread(threads):
-    stop = threading.Event()
+    stop, before = threading.Event(), set(threading.enumerate())
     for snapshot in engine.stream(beads=32, rel_error=1e-5, stop=stop, threads=threads):
         if snapshot.rate:
             stop.set()
     assert snapshot.status == "stopped" and snapshot.rate_error > 0
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("flatbarrier_")]
+    assert not [new for new in set(threading.enumerate()) - before if new.name.startswith("flatbarrier_")]
 
 
 def test_a_stop_reaches_into_a_batch_that_would_not_end():
@@ -103,6 +105,7 @@ def test_every_force_evaluation_is_counted(monkeypatch):
     assert engine.rate(method="ffs", threads=1, seed=1).force_evaluations == 8 * sum(steps)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"method": "ffs", "stages": 2}, {"planes": [-1.0], "splitting": "none"}])
 def test_a_stage_without_success_gives_a_true_bound_and_advice(options):
     result = engine.rate(beads=32, temperature=0.5, max_evaluations=3e8, seed=1, **options)
@@ -121,6 +124,7 @@ def test_hopeless_direct_dynamics_is_forecast_before_it_runs_and_ends_in_a_bound
     assert engine.forecast(beads=64, temperature=0.5).force_evaluations == pytest.approx(needed, rel=0.5)
 
 
+@pytest.mark.slow
 def test_forward_flux_finishes_the_cold_flat_barrier_and_owns_up_to_its_ancestors():
     stop = threading.Event()
     for result in engine.stream(beads=64, temperature=0.5, method="ffs", max_seconds=600, seed=1, stop=stop):
@@ -136,6 +140,7 @@ def test_a_walker_that_blows_up_fails_the_run_with_the_cause():
     assert "blew up" in result.message and "smaller dt" in result.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"beads": 1}, {"temperature": 200}])
 @pytest.mark.parametrize("method", CHAIN_METHODS)
 def test_only_a_low_barrier_gives_that_warning(method, options):
@@ -143,6 +148,7 @@ def test_only_a_low_barrier_gives_that_warning(method, options):
     assert not any("barrier is only" in w for w in engine.rate(method=method, seed=1).warnings)
 
 
+@pytest.mark.slow
 def test_the_escape_curve_is_exponential_and_the_linear_fit_is_its_early_slope():
     result = engine.rate(temperature=0.7, method="direct", rel_error=0.015, seed=1)
     curve = result.curve
@@ -183,11 +189,13 @@ def test_a_result_reads_well_as_text_html_and_tables():
     assert tuple(result.to_frame("stages")["start"]) == result.planes
 
 
+@pytest.mark.slow
 def test_the_engine_loads_no_user_interface():
     script = "import sys, engine; engine.rate(); print({'explorer', 'panel', 'bokeh', 'holoviews'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
+@pytest.mark.slow
 def test_a_deep_intermediate_well_is_reported_with_about_the_time_that_it_adds():
     system = {"potential": "8x^2(x^2-1)^2", "beads": 1, "temperature": 0.25, "seed": 1}
     staged, direct = (engine.rate(**system, method=method) for method in ("tst+ffdc", "direct"))

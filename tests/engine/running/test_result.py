@@ -23,6 +23,7 @@ def test_a_result_prints_on_any_console(encoding, monkeypatch):
     assert ("λ₀ is" if encoding == "utf-8" else "lambda0 is") in summary[-1]
 
 
+@pytest.mark.slow
 @settings(derandomize=True, database=None)
 @given(st.text(), st.sampled_from(["ascii", "cp1252", "shift_jis"]))
 def test_any_text_can_be_printed_and_plain_text_is_unchanged(text, encoding):

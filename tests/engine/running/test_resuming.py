@@ -22,6 +22,7 @@ def test_another_automatic_step_does_not_reach_a_resumed_run(begun, monkeypatch)
     assert (further.dt, further.rate, further.settings.dt) == (begun.dt, whole.rate, None)
 
 
+@pytest.mark.slow
 def test_other_automatic_planes_are_refused_and_the_file_stays_whole(begun, monkeypatch, tmp_path):
     begun.save(path := tmp_path / "run.nc")
     before = path.read_bytes()

@@ -49,6 +49,7 @@ def test_each_point_is_in_its_place_and_can_be_repeated_alone(tmp_path):
     xr.testing.assert_equal(dataset, engine.load(tmp_path / "sweep.nc"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "axes",
     [

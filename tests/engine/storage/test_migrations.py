@@ -40,6 +40,7 @@ def later_fields(monkeypatch):
     del FIELDS[-len(added) :]
 
 
+@pytest.mark.slow
 def test_a_run_gains_the_new_fields_and_is_saved_in_the_new_version(later_fields):
     run = saving.read(RUN)
     assert (run.twist, run.recipe, run.sizes) == (None, "tst+ffdc", (4, 1))
@@ -59,6 +60,7 @@ def test_a_sweep_gains_the_new_fields_point_by_point(later_fields):
     xr.testing.assert_equal(sweep.rate, xr.load_dataset(SWEEP).rate)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", [RUN, SWEEP], ids=["run", "sweep"])
 def test_steps_run_in_order_from_the_files_own_version(path, monkeypatch):
     study = saving.read(path)

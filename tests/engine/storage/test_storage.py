@@ -45,6 +45,7 @@ KINDS = {method: {"method": method} for method in CHAIN_METHODS} | {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_result_comes_back_identical(kind, tmp_path):
     result = engine.rate(**QUICK | KINDS[kind])
@@ -134,6 +135,7 @@ BAD_FILES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("message", BAD_FILES)
 def test_a_bad_file_gets_a_clear_message(message, content):
     with pytest.raises(engine.InputError, match=message):
@@ -163,6 +165,7 @@ def test_a_damaged_file_is_refused_or_unchanged(result, content, random):
     assert_identical(result, loaded)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

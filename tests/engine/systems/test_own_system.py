@@ -65,6 +65,7 @@ def test_it_streams_to_the_known_rate(method, tilt):
     assert result.to_dict()["beads"] is None
 
 
+@pytest.mark.slow
 def test_a_run_goes_on_to_the_same_result_on_any_number_of_threads():
     system = Valley()
     whole = fb.rate(system, method="ffs", rel_error=0.08, seed=1, threads=2)

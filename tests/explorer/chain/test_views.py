@@ -104,6 +104,7 @@ def test_moving_the_dividing_plane_trades_tst_for_kappa(tab):
     assert all(sign in tab.text for sign in ("↑ 2.41 × before", "↓ 0.", "≈ "))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dropped", "cause"), [([0, 0.9], "below state B"), ([], "One plane must stay")])
 def test_a_plane_that_cannot_go_there_springs_back(tab, dropped, cause):
     settled(tab.state)

@@ -55,6 +55,7 @@ def html_of(page):
     return "".join(text.object.text for text in page.select(Text))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "missing"),
     [
@@ -75,6 +76,7 @@ def test_a_new_file_inherits_nothing_and_asks_only_for_what_it_lacks(name, missi
         assert "--" not in html_of(page)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case", [case for case in CASES if "angles" not in case["file"]], ids=lambda case: case["file"]
 )
@@ -131,6 +133,7 @@ def test_clicks_set_the_start_and_then_the_target():
         assert settled(state).result.reverse_rate == pytest.approx(back)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("typed", ["0,5e-5 cm² s^-1", "5e-10m2/s", "0.05 Å^2/ps", "0.0005"])
 def test_the_slider_of_d_keeps_the_unit_that_was_typed(typed):
     with opened(diffusion=typed) as (state, page):
@@ -151,6 +154,7 @@ def test_a_dragged_slider_holds_one_worker_and_ends_on_its_last_value():
         assert seen == [250, 350]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("content", [b"", b"\x89PNG\r\n\x1a\n" + bytes(99), b"Dear diary", b"1 2\n2 3"])
 def test_a_bad_file_is_named_and_the_page_stays(content):
     with opened() as (state, _):
@@ -190,6 +194,7 @@ def test_a_link_opens_no_path(name, tmp_path):
         assert state.result.rate == example_settings("channel").solve().rate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "changes"),
     [

@@ -63,6 +63,7 @@ def test_the_run_is_the_librarys_and_the_product_is_flat_against_the_angle():
         assert state.scan == state.tried == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["muller_brown", "bend"])
 def test_a_built_in_comes_with_settings_that_show_it(state, name):
     state.move_plane(0, Line(50, 0.1))
@@ -72,6 +73,7 @@ def test_a_built_in_comes_with_settings_that_show_it(state, name):
     assert result.tst_rate == pytest.approx(row.tst, rel=2e-3) == state.landscape.tst_rates.min()
 
 
+@pytest.mark.slow
 def test_a_given_temperature_leaves_every_default_to_the_library(no_trials):
     app = explorer.Explorer(surface="bend", temperature=0.25, method="smoluchowski")
     assert app.wait().rate == engine.rate(surface="bend", temperature=0.25, method="smoluchowski").rate
@@ -110,6 +112,7 @@ def test_the_search_runs_downhill_to_the_best_plane(state):
         assert state.result.angle == pytest.approx(SURFACES["skew"].angle, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
@@ -130,6 +133,7 @@ def test_a_refused_change_loses_nothing(state, changes, words):
     assert state.settings is settings and state.result is result
 
 
+@pytest.mark.slow
 def test_a_plane_stays_while_it_parts_the_minima_and_then_goes_back_to_the_best(state):
     state.move_plane(0, Line(80, 0.4))
     state.change(surface="skew:slope=0.7", temperature=0.15)

@@ -31,6 +31,7 @@ def refusals(part):
     return [text.object.text for text in part.select(Text) if "refusal" in text.object.text]
 
 
+@pytest.mark.slow
 def test_the_plots_show_the_surface_as_it_is(page):
     state, _, root = page
     state.change(overlay="committor")
@@ -41,6 +42,7 @@ def test_the_plots_show_the_surface_as_it_is(page):
     assert np.nanmax(np.abs(even["x"])) < 0.01  # By symmetry.
 
 
+@pytest.mark.slow
 def test_a_built_ins_slider_changes_the_formula_and_the_formula_can_be_taken_over(page):
     state, panel, _ = page
     control(panel, "Bend").value = "0.5"
@@ -62,6 +64,7 @@ def test_a_bad_formula_stays_text_and_is_refused_beside_its_field(page):
     assert not refusals(panel) and formula.value != typed
 
 
+@pytest.mark.slow
 def test_the_maps_requests_and_fields_move_the_planes_and_a_refusal_is_answered(page):
     state, _, root = page
     requests, offset = root.select_one({"name": "surface requests"}), root.select_one({"title": "Offset"})

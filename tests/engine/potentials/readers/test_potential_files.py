@@ -51,6 +51,7 @@ def test_files_as_people_save_them_equal_the_clean_table(text):
     assert read_potential(text.encode()) == CLEAN
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=120)
 @given(
     order=st.permutations(range(len(X))),
@@ -76,6 +77,7 @@ def test_any_mix_of_habits_equals_the_clean_table(
     assert read_potential(ending.join(head + text).encode(encoding)) == CLEAN
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=150)
 @given(
     st.integers(0, 400),
@@ -122,6 +124,7 @@ REFUSED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", REFUSED)
 def test_what_is_ambiguous_or_broken_is_refused_with_its_line(cause):
     with pytest.raises(InputError, match=cause):

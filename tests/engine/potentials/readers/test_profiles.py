@@ -280,6 +280,7 @@ def test_what_is_no_free_energy_is_refused(cause):
         read_free_energy(REFUSED[cause])
 
 
+@pytest.mark.slow
 def test_a_long_file_is_read_like_a_short_one():
     x = np.linspace(2, 8, 6000)
     content = text("r;F", x, np.cos(x), separator=";")
@@ -302,6 +303,7 @@ SAMPLES = [
 ]
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=200)
 @given(
     st.sampled_from(SAMPLES), st.integers(0, 200), st.integers(0, 20), st.text("019.,;e-#\n (n)", max_size=5)

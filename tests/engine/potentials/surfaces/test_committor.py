@@ -14,6 +14,7 @@ def rate_along_a_line(energy, low, rim_a, rim_b):
     return 1 / np.trapezoid((np.exp(energy(x)) * behind)[x >= rim_a], x[x >= rim_a])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SURFACES)
 def test_a_coarse_grid_gives_the_reference_rate(name):
     row = SURFACES[name]

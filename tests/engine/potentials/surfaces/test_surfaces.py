@@ -77,6 +77,7 @@ def test_wells_are_found_at_any_size_place_and_angle(power, shift, degrees):
     assert find_minima(surface).points == pytest.approx(expected, abs=1e-4 * size)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("formula", "ends", "message"),
     [

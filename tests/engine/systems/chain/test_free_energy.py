@@ -22,6 +22,7 @@ def test_exact_tst_matches_the_reference_to_its_digits(row):
     assert (result.status, result.force_evaluations, result.kappa) == ("converged", 0, None)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=15, deadline=None)
 @given(st.floats(0.1, 3), st.floats(0.01, 300), st.floats(-0.8, 0.5), st.sampled_from([0.0, 0.2, -0.3]))
 def test_two_beads_match_quadrature(temperature, spring, plane, tilt):

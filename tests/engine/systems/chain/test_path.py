@@ -28,6 +28,7 @@ def test_the_band_climbs_to_the_reference_saddle(row):
     assert saddle.count == row["saddles"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", engine.POTENTIALS)
 @pytest.mark.parametrize("beads", [1, 2, 9, 21, 64, 1024])
 def test_band_and_saddle_search_agree_on_every_potential(name, beads):
@@ -35,6 +36,7 @@ def test_band_and_saddle_search_agree_on_every_potential(name, beads):
     assert np.abs(np.diff(path.energies)).max() < 0.12 * path.saddle.energy
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=40)
 @given(st.integers(1, 1024), st.floats(-6, 9), st.just(0.0) | st.floats(-0.5, 0.5))
 @example(18, 0.0, 0.357)  # In these a climbing image is easily drawn to a bubble inside the chain.
@@ -76,6 +78,7 @@ def test_a_short_chain_rests_in_an_intermediate_well_and_a_long_one_spans_it():
     assert long.saddle.energy < 0.5 * 100 * rise
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("beads", [1, 8])
 def test_a_noisy_table_has_at_least_an_outline_and_smoothing_converges_it(beads):
     x = np.linspace(-2, 2, 200)

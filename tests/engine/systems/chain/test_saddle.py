@@ -60,6 +60,7 @@ def test_newton_does_not_rest_on_the_ridge_of_collapsed_chains():
     assert refine_saddle(chain, np.zeros(32)).energy == pytest.approx(reference.row(32)["barrier"], abs=5e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", engine.POTENTIALS)
 @pytest.mark.parametrize(("beads", "spring", "nodes"), [(2, 0.05, 301), (2, 0.6, 301), (3, 1.5, 71)])
 def test_the_barrier_is_the_level_at_which_the_wells_join(name, beads, spring, nodes, request):
@@ -70,6 +71,7 @@ def test_the_barrier_is_the_level_at_which_the_wells_join(name, beads, spring, n
     assert find_saddle(chain).energy == pytest.approx(flooding_level(chain, nodes), rel=5e-3)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=60)
 @given(st.sampled_from(list(engine.POTENTIALS)), st.integers(2, 120), st.floats(-3, 4))
 def test_every_saddle_is_stationary_and_of_index_one(name, beads, exponent):
@@ -99,6 +101,7 @@ def test_a_configuration_of_the_wrong_length_is_refused():
         engine.hessian_spectrum(engine.Chain(beads=8), np.zeros(7))
 
 
+@pytest.mark.slow
 def test_the_saddle_search_needs_no_heavy_part_of_scipy():
     script = (
         "import sys, engine; from engine.systems.chain.paths.saddle import find_saddle;"

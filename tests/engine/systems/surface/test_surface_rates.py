@@ -83,6 +83,7 @@ def test_the_rate_scales_with_length_mass_and_units_wherever_the_surface_lies():
     assert (result.angle, result.offset) == pytest.approx((90, -70), abs=0.05)
 
 
+@pytest.mark.slow
 def test_a_function_and_a_grid_are_the_formula():
     axis = np.linspace(-2, 2, 50)
     formula = rate(SKEW.settings)
