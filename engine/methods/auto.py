@@ -13,6 +13,7 @@ from engine.systems import System
 
 _WORTHWHILE = 1.3  # FFDC assumes nothing, so partial paths must save at least this factor.
 _NEGLIGIBLE = 2e7  # Force evaluations. There is nothing to save on fewer.
+_MORE_BATCHES = 25  # FFDC's are smaller, and each pays anew for setting up its draws.
 _AFFORDABLE_SECONDS = 5  # For 3% by direct dynamics. While it is that cheap, its sound error bars beat FFS.
 _AT_LOW_FRICTION = 10  # FFS is then so much worse.
 
@@ -53,7 +54,8 @@ class Auto(Method):
         if not system.offers("as_diffusion") or _usual_cost(exact) < _NEGLIGIBLE:
             return exact
         partial = PartialPaths(system, sampling)
-        return partial if _WORTHWHILE * _usual_cost(partial) < _usual_cost(exact) else exact
+        exact_cost = _usual_cost(exact) + _MORE_BATCHES * exact.equilibrium.draw_overhead
+        return partial if _WORTHWHILE * _usual_cost(partial) < exact_cost else exact
 
 
 def _usual_cost(method: CorrectedTst) -> float:

@@ -54,9 +54,7 @@ class PartialPaths(CorrectedTst):
     picks_integrator = True
 
     def _layout(self, memory: float) -> Layout:
-        surveyor = Surveyor(
-            self.system.as_diffusion(), self.dynamics.dt, self.wait, self.equilibrium.drawable
-        )
+        surveyor = Surveyor(self.theory, self.dynamics.dt, self.wait, self.equilibrium.drawable)
         exact, stretched = surveyor.exact(memory), surveyor.stretched(memory)
         pays = _WORTHWHILE * stretched.steps < exact.steps
         return stretched if pays and self._knows_flux(stretched.windows) else exact
@@ -66,7 +64,7 @@ class PartialPaths(CorrectedTst):
 
     @cached_property
     def _first_layout(self) -> Layout:
-        return self._layout(self.system.as_diffusion().memory)
+        return self._layout(self.theory.memory)
 
     def steps_for_unit_variance(self) -> float:
         return self._first_layout.steps
@@ -77,7 +75,7 @@ class PartialPaths(CorrectedTst):
     def _plan_for(self, layout: Layout) -> Plan:
         coordinates, needed = self.dynamics.coordinates, layout.families / USUAL_ERROR**2
         evaluations = layout.steps * coordinates / layout.families
-        first = float(np.clip(self.equilibrium.draw_overhead / evaluations, needed / 10, 0.6 * needed))
+        first = float(np.clip(self.equilibrium.draw_overhead / evaluations, needed / 10, 0.48 * needed))
         full = max(1.3 * first, self.batch_sizes(1, evaluations, 1)[1])
         full = min(full, _BATCH_COORDINATES / coordinates)
         planes = np.array([self.first_plane.offset])
@@ -159,7 +157,7 @@ class PartialPaths(CorrectedTst):
         dynamics, between = self.dynamics, np.sort(np.column_stack([others, goals]))
         outcomes = dynamics.advance_between(walkers, work, self.first_plane, between)
         arrived = outcomes == np.where(goals >= others, ARRIVED, RETURNED)
-        if self.wait and len(in_a := np.flatnonzero(arrived & (goals <= self.system.as_diffusion().a))):
+        if self.wait and len(in_a := np.flatnonzero(arrived & (goals <= self.theory.a))):
             waiting = walkers.take(in_a)
             between = np.column_stack([np.full(len(in_a), -np.inf), others[in_a]])
             limit = self.start_waiting(waiting, work)

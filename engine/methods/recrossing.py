@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,7 @@ from engine.core.stopping import Check
 from engine.methods.base import SampledMethod
 from engine.methods.tst import FromTransitionState
 from engine.methods.windows import Surveyor
-from engine.systems import RETURNED, TIMED_OUT, Crossings, Walkers, Work
+from engine.systems import RETURNED, TIMED_OUT, Crossings, Diffusion, Walkers, Work
 
 _SETTLING_TIMES = 4  # In m/γ.
 _LONGEST_WAIT = 0.25  # In 1/rate.
@@ -38,7 +39,13 @@ class CorrectedTst(FromTransitionState, SampledMethod):
 
     def steps_for_unit_variance(self) -> float:
         """The steps of all trials for a relative variance of 1, from diffusion theory."""
-        return Surveyor(self.system.as_diffusion(), self.dynamics.dt, self.wait).whole().steps
+        return Surveyor(self.theory, self.dynamics.dt, self.wait).whole().steps
+
+    @cached_property
+    def theory(self) -> Diffusion:
+        """The diffusion as whole steps show it. Long ones miss its quickest recrossings, so fewer trials fail."""
+        theory = self.system.as_diffusion()
+        return replace(theory, speed=theory.speed * self.dynamics.flux_factor)
 
     @property
     def passage_cost(self) -> float:

@@ -50,7 +50,7 @@ class VoterDoll(CorrectedTst):
 
     def steps_for_unit_variance(self) -> float:
         """Every trial runs to A or B both ways, and those that have not crossed add noise all the same."""
-        theory, top = self.system.as_diffusion(), self.first_plane.offset
+        theory, top = self.theory, self.first_plane.offset
         a, b = min(theory.a, top), max(theory.b, top)
         behind, ahead = theory.trials(top, a), theory.trials(top, b)
         duration = behind * ahead / (behind + ahead) * (theory.duration(top, a) + theory.duration(top, b))
