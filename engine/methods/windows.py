@@ -16,11 +16,10 @@ DEPTH = 4
 
 _NEGLIGIBLE = 1e-3  # Of the resistance. Trials need not go down a slope that holds less.
 _FEWEST = 0.1  # Of the mean number of successes, in any window.
-_TRIAL_STEPS, _DRAW_STEPS = (
-    6,
-    50,
-)  # Setting up a trial, and drawing a configuration, take this many steps' time.
+# Setting up a trial, and drawing a configuration, take this many steps' time.
+_TRIAL_STEPS, _DRAW_STEPS = 6, 50
 _MOST_EACH = 32
+_LAG = 2  # In stretches.
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +142,13 @@ class Surveyor:
         across, duration = theory.passage(top, left[0], right[0], self.wait * (len(left) == 1))
         rows = [(across, across, across**3 - across**2 / 2, duration)]
         for start, (*_, before, goal) in zip(starts[1:], goals[1:], strict=True):
-            near, far = theory.trials(start, before), theory.trials(start, goal)
+            # A trajectory first touches a plane while what matters of it is still behind. So the first stretches
+            # down a slope hold the top's resistance, and need its trials.
+            lag = math.copysign(_LAG * spacing, goal - start)
+            near = theory.trials(start, before)
+            far = near + max(
+                theory.trials(start, goal - back) - theory.trials(start, before - back) for back in (0, lag)
+            )
             waiting = self.wait * (goal == left[-1])
             far *= 1.2 if waiting else 1.0  # Some come back from A, which diffusion knows nothing of.
             unit = min(theory.flux(top) / theory.flux(start), 1e30)
