@@ -126,7 +126,10 @@ class Surveyor:
             behind = edges[-1] - direction * memory / 2
             if theory.trials(behind, end) < _NEGLIGIBLE * total * theory.flux(behind):
                 # At low friction a trajectory can come back up any slope, until it has settled in A.
-                return [*edges[:-1], end] if self.wait and direction < 0 else edges
+                if self.wait and direction < 0:
+                    return [*edges[:-1], end]
+                # The free energy can fall while a trajectory from the top is still on it, so the last runs on.
+                return [*edges[:-1], edges[-1] + direction * min(memory, abs(end - edges[-1]))]
         return [*edges, end]
 
     def _allot(self, left: list[float], right: list[float], spacing: float) -> Layout:

@@ -52,6 +52,16 @@ def test_it_agrees_with_ffdc_off_the_defaults(options):
 
 
 @pytest.mark.slow
+def test_the_resistance_past_the_edge_of_the_top_is_reached_and_sampled():
+    """F(X₀) falls once a chain with no kink outweighs one with, but that kink still has a way to go."""
+    options = {"beads": 256, "temperature": 0.4, "friction": 4}
+    result = engine.rate(**options, **METHOD)
+    assert result.stretch_edges[0] < -1.15
+    shares, variances = result.rate * np.array(result.stretch_resistances), np.square(result.stretch_errors)
+    assert variances[:2].sum() / variances.sum() < 3 * shares[:2].sum()
+
+
+@pytest.mark.slow
 def test_windows_that_are_too_short_are_found_out_and_lengthened(monkeypatch):
     """The first ones would make the rate half as high again. The reference is from a separate program."""
     monkeypatch.setattr(kinks, "_JITTERS", 2.0)
