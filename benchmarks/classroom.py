@@ -185,10 +185,13 @@ async def lesson(address: str, process: psutil.Process, options: argparse.Namesp
         tab.close()
     await asyncio.sleep(5)
     process.cpu_percent()
+    before = _page_seconds(process)
     await asyncio.sleep(2)
-    idle = process.cpu_percent()
+    # The page's thread is by then building pages for the next class. No run may go on.
+    building = 100 * (_page_seconds(process) - before) / 2
+    idle = max(0, process.cpu_percent() - building)
     watcher.cancel()
-    print(f"5 s after closing mid-run {idle:.0f}% of a core")
+    print(f"5 s after closing mid-run {idle:.0f}% of a core on runs, {building:.0f}% on pages")
     print(f"peak memory               {max(memory) / 1e9:.2f} GB")
     prompt = len(tabs) > RUSH or statistics.median(opened) <= 2
     return prompt and slow <= 1 and max(memory) < 2e9 and idle < 20

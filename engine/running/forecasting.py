@@ -37,13 +37,18 @@ def thread_count(settings: Settings) -> int:
 
 
 def _evaluations_per_second(dynamics: Dynamics) -> float:
-    """One core's speed, from a few milliseconds of the dynamics."""
+    """One core's speed, from a few milliseconds of the dynamics. Other work can hold one try up, so it is the best."""
     work = Work(np.random.default_rng(0))
     walkers = dynamics.start(dynamics.lanes, work)
-    steps = max(1, int(0.004 * dynamics.speed / walkers.positions.size))
-    started = time.perf_counter()
-    dynamics.advance(walkers, work, max_steps=steps)
-    return work.evaluations / (time.perf_counter() - started)
+    steps = max(1, int(0.002 * dynamics.speed / walkers.positions.size))
+
+    def speed() -> float:
+        walkers.steps[:] = work.evaluations = 0
+        started = time.perf_counter()
+        dynamics.advance(walkers, work, max_steps=steps)
+        return work.evaluations / (time.perf_counter() - started)
+
+    return max(speed() for _ in range(4))
 
 
 def duration_in_words(seconds: float) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import threading
-from collections import OrderedDict
 from collections.abc import Hashable
 from typing import Any
 
@@ -65,7 +64,7 @@ class Follower:
 
 class SharedJobs:
     def __init__(self) -> None:
-        self._jobs: OrderedDict[Hashable, SharedJob] = OrderedDict()
+        self._jobs: dict[Hashable, SharedJob] = {}  # An OrderedDict would hash every key to list them.
         self._lock = threading.RLock()  # Collecting garbage can drop a tab at any moment.
 
     def follow(self, key: Hashable, work: Work, client: Client, pool: Pool) -> Follower:

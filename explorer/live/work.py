@@ -98,14 +98,7 @@ def companion_settings(settings: Settings) -> Settings | None:
 
 def brute_force(settings: Settings, stop: threading.Event) -> Generator[Forecast]:
     """What direct dynamics would cost on one thread, which is what the page's runs have."""
-    yield _forecast(settings)
-
-
-def _forecast(settings: Settings, **options: Any) -> Forecast:
-    """A forecast times a few milliseconds of dynamics, which other work can hold up. The best of five is steady."""
-    return min(
-        (engine.forecast(settings, threads=1, **options) for _ in range(5)), key=lambda one: one.seconds
-    )
+    yield engine.forecast(settings, threads=1)
 
 
 def shortcut(settings: Settings, stop: threading.Event) -> Generator[Shortcut]:
@@ -113,9 +106,10 @@ def shortcut(settings: Settings, stop: threading.Event) -> Generator[Shortcut]:
     method = REGISTRY[settings.method]
     if not (method.staged and method.starts_at_top):
         return
-    if engine.forecast(settings, method=settings.method).force_evaluations < SLOW_EVALUATIONS:
+    forecast = engine.forecast(settings, method=settings.method, threads=1)
+    if forecast.force_evaluations < SLOW_EVALUATIONS:
         return
-    yield (slow := Shortcut(_forecast(settings, method=settings.method)))
+    yield (slow := Shortcut(forecast))
     quick = settings.replace(
         method=Auto.name,
         planes=None,
