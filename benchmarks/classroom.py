@@ -3,7 +3,7 @@
     python -m benchmarks.classroom [--tabs 30] [--arrival 15] [--changes 5] [--own-seeds] [--first-picture]
 
 The tabs speak Bokeh's protocol without drawing, so that the machine's cores go to the server. The script
-starts its own server, and stops by itself within three minutes. It exits 1 if a target is missed.
+starts its own server, and stops by itself within five minutes. It exits 1 if a target is missed.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ import psutil
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-LONGEST = 160
+LONGEST = 280
 MOST_TABS = 100
 RUSH = 30
 """Up to this many tabs, the page must open in 2 s at the median."""
@@ -82,6 +82,10 @@ class Tab:
         while text not in self._headline:
             self._news.clear()
             await self._news.wait()
+
+    @property
+    def status(self) -> str:
+        return re.sub("<.*?>", " ", self._headline)
 
     def close(self) -> None:
         self._listener.cancel()
@@ -154,7 +158,7 @@ async def lesson(address: str, process: psutil.Process, options: argparse.Namesp
             memory.append(process.memory_info().rss)
             await asyncio.sleep(0.25)
 
-    opened, defaults, waits, changed_at = [], [], [], []
+    opened, defaults, waits, changed_at, stuck = [], [], [], [], []
 
     async def student(tab: Tab, seed: int) -> None:
         chance = random.Random(seed)
@@ -168,7 +172,10 @@ async def lesson(address: str, process: psutil.Process, options: argparse.Namesp
             await asyncio.sleep(chance.uniform(1, 7))
             waits.append(await tab.set_beads(beads))
         changed_at.append(time.monotonic())
-        await tab.sees("Converged")
+        try:
+            await asyncio.wait_for(tab.sees("Converged"), 60)
+        except TimeoutError:
+            stuck.append(tab.status)
 
     watcher = asyncio.create_task(watch_memory())
     await asyncio.gather(*(student(tab, seed) for seed, tab in enumerate(tabs)))
@@ -179,6 +186,8 @@ async def lesson(address: str, process: psutil.Process, options: argparse.Namesp
         f"a control answers in      {statistics.median(waits):.2f} s median, {slow:.2f} s at the 95th percentile"
     )
     print(f"all runs at N = 64 end    {time.monotonic() - max(changed_at):.0f} s after the last change")
+    if stuck:
+        print(f"tabs that never finished  {stuck}")
 
     await asyncio.gather(*(tab.set_beads(200) for tab in tabs))
     for tab in tabs:
@@ -194,7 +203,7 @@ async def lesson(address: str, process: psutil.Process, options: argparse.Namesp
     print(f"5 s after closing mid-run {idle:.0f}% of a core on runs, {building:.0f}% on pages")
     print(f"peak memory               {max(memory) / 1e9:.2f} GB")
     prompt = len(tabs) > RUSH or statistics.median(opened) <= 2
-    return prompt and slow <= 1 and max(memory) < 2e9 and idle < 20
+    return prompt and slow <= 1 and max(memory) < 2e9 and idle < 20 and not stuck
 
 
 def first_picture() -> bool:

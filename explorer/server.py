@@ -99,7 +99,7 @@ def serve(
     pn.extension("katex")
     spares = Spares(host)
     application = build_applications(lambda: open_tab(host, spares), title=TITLE, location=False)["/"]
-    application.add(_Queue())
+    application.add(_Queue(host))
     server = pn.serve(
         {"/": application},
         port=port,
@@ -127,16 +127,17 @@ def serve(
 class _Queue(Handler):
     """Lets new tabs in one at a time. Building a page holds the server, and those inside should not wait for ten."""
 
-    def __init__(self) -> None:
+    def __init__(self, host: Host) -> None:
         super().__init__()
-        self._door = asyncio.Lock()
+        self._host, self._door = host, asyncio.Lock()
 
     def modify_document(self, doc: Any) -> None:
         """The page itself is another handler's work."""
 
     async def on_session_created(self, session_context: Any) -> None:
         async with self._door:
-            calm, deadline = 0, time.monotonic() + 0.5
+            # The fuller the server, the longer those inside may need to be served first.
+            calm, deadline = 0, time.monotonic() + min(max(0.5, self._host.tabs / 30 - 0.5), 2)
             while calm < 4 and (start := time.monotonic()) < deadline:
                 await asyncio.sleep(0.004)
                 # Late means that others were served.
