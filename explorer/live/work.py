@@ -21,8 +21,8 @@ WATCHING_SECONDS = 3.0
 SIDE_SECONDS = 10.0
 """For the work that illustrates a run: its replay, and the other κ."""
 RACE_SECONDS = 20.0
-SLOW_EVALUATIONS = 3e9
-"""About five seconds of one core. Unlike seconds, they do not depend on how busy the machine is."""
+SLOW_EVALUATIONS = 4e9
+"""A few seconds of one core. Unlike seconds, they do not depend on how busy the machine is."""
 _AUTOMATIC_PLANES: dict[str, Any] = dict.fromkeys(("planes", "plane_angles", "angle", "offset"))
 
 

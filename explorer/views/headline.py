@@ -23,6 +23,7 @@ STATUS = {
     "failed": "Failed",
 }
 _NOTHING = "…"
+_MOMENT = 2  # Seconds.
 _ROUGH = "<em>rough</em>: a guess from theory, not yet measured"
 
 
@@ -145,7 +146,7 @@ class Headline(View):
             return ""
         result, quick = state.result, shortcut.result
         words = f"{escape(state.method.title)} is slow here"
-        if result is None or result.status == "running":
+        if (result is None or result.status == "running") and shortcut.forecast.seconds >= _MOMENT:
             words += f", and needs {_duration(shortcut.forecast.seconds)}"
         words += "."
         if quick and quick.method_used and (quick.rate or quick.status == "running"):
@@ -172,8 +173,8 @@ def is_rough(result: Result | None) -> bool:
 
 
 def _duration(seconds: float) -> str:
-    if not 2 <= seconds < math.inf:
-        return "only a moment" if seconds < 2 else "for ever"
+    if not _MOMENT <= seconds < math.inf:
+        return "only a moment" if seconds < _MOMENT else "for ever"
     count, unit = duration_in_words(seconds).split()
     return f"about {number(float(count), 2) if 'e' in count else count} {unit}"
 
