@@ -29,9 +29,11 @@ if (card != null && views.every(Boolean) && !card.listening) {
   // Bokeh misses a change of size that it did not cause, as when a lesson's answer is unfolded.
   for (const view of views) {
     new ResizeObserver(() => {
-      const [box, canvas] = [view.el, view.canvas_view.el]
-      const off = Math.abs(box.clientHeight - canvas.clientHeight) + Math.abs(box.clientWidth - canvas.clientWidth)
-      if (box.clientHeight > 0 && off > 1) requestAnimationFrame(() => box.isConnected && view.compute_layout())
+      requestAnimationFrame(() => {
+        const [box, drawn] = [view.el, view.layout.bbox]
+        const off = Math.max(Math.abs(box.clientHeight - drawn.height), Math.abs(box.clientWidth - drawn.width))
+        if (box.isConnected && box.clientHeight > 0 && off > 1) view.compute_layout()
+      })
     }).observe(view.el)
   }
 }

@@ -117,3 +117,14 @@ def test_clicks_sliders_refusals_and_downloads_on_a_dark_phone(server, visit, tm
     assert json.loads(Path(arrival.value.path()).read_text())["permeability"] == pytest.approx(
         1.109, rel=0.03
     )
+
+
+def test_a_plot_makes_room_when_a_lesson_s_answer_is_unfolded(server, visit):
+    page = visit(server + "?lesson=membrane", 1366, 768)
+    page.wait_for_function(f"window.Bokeh?.documents[0]?.is_idle && {model('profile')}.inner_height > 100")
+    before = page.evaluate(f"{model('profile')}.inner_height")
+    page.get_by_text("Answer", exact=True).click()
+    page.wait_for_function(f"{model('profile')}.inner_height < {before - 20}")
+    assert page.evaluate(f"Bokeh.index.get_one({model('profile')}).el.clientHeight") > page.evaluate(
+        f"{model('profile')}.inner_height"
+    )
