@@ -61,6 +61,7 @@ $(BIN)/pip:
 	$(BIN)/pip install --editable .
 	touch $@
 
+# The extra for the tests includes that for the manual.
 .venv/installed-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --editable ".[$*]"
-	touch $@ .venv/installed
+	touch $@ .venv/installed $(if $(filter test,$*),.venv/installed-docs)

@@ -175,8 +175,7 @@ def _run(settings: Settings, earlier: Result | None, options: Namespace) -> int:
                 for count, result in enumerate(snapshots):
                     if count == 0 and result.force_evaluations and options.out:
                         progress.say(f"Going on from {result.force_evaluations:.2g} saved force evaluations.")
-                    if result.status == "running" or options.json:  # The summary lists the last warnings.
-                        progress.announce(result)
+                    progress.announce(result)
                     if result.status == "running":
                         progress.show(fraction_done(result), estimate_text(result))
     except SaveError as error:

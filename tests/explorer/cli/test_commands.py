@@ -94,6 +94,15 @@ def test_a_table_with_its_options(run):
     assert strict_json(run(f"{line} --smoothing 0.3")[1])["potential"]["smoothing"] == 0.3
 
 
+def test_a_method_that_samples_nothing_warns_on_standard_error_too(run):
+    x = np.linspace(-1.6, 1.6, 60)
+    np.savetxt("f.dat", np.column_stack([x, 5 * (x**2 - 1) ** 2]), header="x (nm)  F (kJ/mol)")
+    status, _, errors = run(
+        "rate --potential-file f.dat --beads 1 --energy-unit kcal --length-unit nm --temperature 300 --method tst"
+    )
+    assert status == 0 and "Warning" in errors and "kJ/mol" in errors
+
+
 def test_a_hopeless_run_warns_first_and_its_bound_is_no_estimate(run):
     status, output, errors = run("rate --beads 64 --temperature 0.5 --method direct --max-evaluations 1e6")
     assert status == 1
