@@ -20,7 +20,7 @@ test-lowest: | $(BIN)/pip
 	$(BIN)/uv pip install --python .venv/lowest --resolution lowest-direct --requirements pyproject.toml --extra cluster
 	$(BIN)/uv pip install --python .venv/lowest hypothesis pytest pytest-xdist
 	PYTHONPATH=$(CURDIR) .venv/lowest/bin/pytest -n 2 --dist worksteal -m "not browser" \
-		--ignore tests/test_install.py --ignore tests/explorer/test_notebooks.py $(FLAGS)
+		--ignore-glob '*/test_browser.py' --ignore tests/test_install.py --ignore tests/explorer/test_notebooks.py $(FLAGS)
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .
