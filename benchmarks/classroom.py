@@ -85,7 +85,7 @@ class Tab:
 
     @property
     def status(self) -> str:
-        return re.sub("<.*?>", " ", self._headline)
+        return re.sub("<.*?>", " ", self._headline.partition('"}')[0])
 
     def close(self) -> None:
         self._listener.cancel()

@@ -103,6 +103,10 @@ class State(param.Parameterized):
                 yield
             except InputError as error:
                 self.notice = str(error)
+            else:
+                # What another tab has computed goes out in the same message. On a busy server, Panel can hold
+                # back a second one that follows closely.
+                self.poll()
 
     def submit(
         self, name: str, work: Work, steps: float = math.inf, quick: bool = False, shared: bool = False

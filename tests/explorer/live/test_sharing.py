@@ -18,6 +18,15 @@ def test_tabs_with_one_seed_share_a_run_and_others_have_their_own():
         assert settled(late).result is not one.result and late.result.rate == one.result.rate
 
 
+def test_a_control_that_leads_to_a_finished_run_shows_it_in_the_same_message():
+    host = Host(2)
+    with running(host, beads=4) as one, running(host) as other:
+        final = settled(one).result
+        with other.request():
+            other.change(beads=4)
+        assert other.result is final
+
+
 def test_a_tab_that_was_paused_while_the_run_ended_is_told_when_it_goes_on():
     host = Host(1)
     with running(host) as pauses, running(host) as other:
