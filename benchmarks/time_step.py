@@ -61,9 +61,8 @@ def bias(
 
 def main() -> None:
     print("| method | N | T | γ | integrator | dt | bias |\n|---|---|---|---|---|---|---|")
-    for *case, integrator in [(*case, "baoab") for case in CASES] + [
-        ("tst+ffdc", *case, "cayley") for case in CAYLEY
-    ]:
+    runs = [(case, "baoab") for case in CASES] + [(("tst+ffdc", *case), "cayley") for case in CAYLEY]
+    for case, integrator in runs:
         dt, found, error = bias(*case, integrator)
         print(
             "| `{}` | {} | {:g} | {:g} |".format(*case),

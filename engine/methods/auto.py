@@ -51,10 +51,10 @@ class Auto(Method):
             escapes = times.rate * dynamics.dt * seconds * dynamics.speed / dynamics.coordinates
             return direct if escapes > USUAL_ERROR**-2 else ForwardFlux(system, sampling)
         exact = Ffdc(system, sampling)
-        if not system.offers("as_diffusion") or _usual_cost(exact) < _NEGLIGIBLE:
+        if not system.offers("as_diffusion") or (exact_cost := _usual_cost(exact)) < _NEGLIGIBLE:
             return exact
         partial = PartialPaths(system, sampling)
-        exact_cost = _usual_cost(exact) + _MORE_BATCHES * exact.equilibrium.draw_overhead
+        exact_cost += _MORE_BATCHES * exact.equilibrium.draw_overhead
         return partial if _WORTHWHILE * _usual_cost(partial) < exact_cost else exact
 
 

@@ -40,12 +40,10 @@ def parallel_lines(box: Box, first: Line, radius: float, stages: int | None) -> 
 def edge_of_well(box: Box, angle: float, top: float) -> Line:
     """The line with this normal that the particle often reaches from the start, on its way to the offset ``top``."""
     offsets = np.linspace(Line(angle, 0).normal @ box.minima.start, top, _SAMPLES)
-    return Line(angle, float(offsets[_first_above(-log_flux(box, angle, offsets))]))
-
-
-def _first_above(heights: np.ndarray) -> int:
+    heights = -log_flux(box, angle, offsets)
     rise = heights - np.minimum.accumulate(heights)
-    return max(1, int(np.argmax(rise >= min(_FIRST_RISE, rise.max() / 2))))
+    first = max(1, int(np.argmax(rise >= min(_FIRST_RISE, rise.max() / 2))))
+    return Line(angle, float(offsets[first]))
 
 
 def stage_probability(box: Box, first: Line, start: Line, goal: Line | None) -> float:
